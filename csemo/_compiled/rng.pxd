@@ -1,0 +1,60 @@
+"""Random words, and uniform reals whose digits are read on demand."""
+
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+
+
+cdef struct Sfc64:
+    uint64_t a, b, c, counter
+
+cdef struct Generators:
+    Sfc64 main    # one word for each step
+    Sfc64 detail  # whatever a sampler needs beyond its share of that word
+    Sfc64 spare   # redraws of the parent
+
+cdef enum:
+    DIGIT_BITS = 38
+
+# A uniform real in [0, 1). The first digit has `first_bits` bits, the others DIGIT_BITS.
+cdef struct Uniform:
+    Sfc64* source
+    int first_bits
+    int known
+    int64_t digits[32]  # enough to reach the last bit of the smallest double
+
+
+cdef void seed_from_word(Generators* generators, uint64_t seed) noexcept nogil
+cdef int seed_from_int(Generators* generators, object seed) except -1
+
+
+cdef inline uint64_t peek(const Sfc64* g) noexcept nogil:
+    """The word that `word` returns next."""
+    return g.a + g.b + g.counter
+
+
+cdef inline uint64_t word(Sfc64* g) noexcept nogil:
+    cdef uint64_t out = peek(g)
+    g.a = g.b ^ (g.b >> 11)
+    g.b = 9 * g.c
+    g.c = (g.c << 24 | g.c >> 40) + out
+    g.counter += 1
+    return out
+
+
+cdef inline void start_uniform(Uniform* u, Sfc64* source, uint32_t prefix, int bits) noexcept nogil:
+    u.source, u.first_bits, u.known = source, bits, 1
+    u.digits[0] = prefix
+
+
+cdef inline bint is_below(Uniform* u, double threshold) noexcept nogil:
+    """Compare digit by digit. Scaling by a power of two and taking the fraction are exact."""
+    cdef double rest = threshold * (1 << u.first_bits)
+    cdef int64_t digit = <int64_t>rest
+    cdef int i = 0
+    while u.digits[i] == digit and rest != digit:
+        rest = (rest - digit) * (<int64_t>1 << DIGIT_BITS)
+        digit = <int64_t>rest
+        i += 1
+        if i == u.known:
+            u.digits[i] = word(u.source) >> (64 - DIGIT_BITS)
+            u.known += 1
+    return u.digits[i] < digit

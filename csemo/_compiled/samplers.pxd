@@ -1,0 +1,44 @@
+cimport cython
+from libc.stdint cimport int16_t, int64_t, uint32_t, uint64_t
+
+from .rng cimport Generators, Sfc64
+from .tails cimport Law
+
+
+cdef enum:
+    PREFIX_BITS = 14
+    PREFIX_MASK = (1 << PREFIX_BITS) - 1
+    HEAD = 4096  # sizes below this have a cell each
+
+
+@cython.final
+cdef class Sampler:
+    cdef Law law
+    # For each prefix of a uniform number: the size, if the prefix decides it.
+    # If not, the bitwise complement of the least cell that it allows, HEAD at most.
+    cdef int16_t guide[1 << PREFIX_BITS]
+    cdef double head[HEAD + 1]  # the tail at each size
+
+    # The size for any prefix. Sizes from 2**64 on are reported as 2**64 - 1.
+    cdef uint64_t draw(self, uint32_t prefix, Sfc64* detail) noexcept nogil
+    # Steps, with those beyond int64 reported as +-(2**63 - 1).
+    cdef void fill(self, Generators* source, int64_t* steps, Py_ssize_t count) noexcept nogil
+
+    cdef inline double threshold(self, int cell) noexcept nogil
+    cdef inline int find_cell(self, uint32_t prefix, Sfc64* detail) noexcept nogil
+    cdef int bisect(self, uint32_t prefix, Sfc64* detail) noexcept nogil
+
+
+# The parts of a main word (docs/stream.md).
+
+cdef inline uint32_t place_prefix(uint64_t word) noexcept nogil:
+    return word & PREFIX_MASK
+
+
+cdef inline uint32_t size_prefix(uint64_t word) noexcept nogil:
+    return word >> 16 & PREFIX_MASK
+
+
+cdef inline int64_t with_sign(uint64_t word, int64_t size) noexcept nogil:
+    cdef int64_t mask = -<int64_t>(word >> 31 & 1)
+    return (size ^ mask) - mask
