@@ -1,0 +1,94 @@
+"""Checks of single arguments. Each returns a plain value, or raises an error that names it."""
+
+import math
+import reprlib
+from collections.abc import Sequence
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+
+def shown(value: object) -> str:
+    """A repr that is short enough for a message."""
+    short = reprlib.Repr()
+    short.maxtuple = short.maxlist = 12
+    short.maxother = short.maxstring = 80
+    try:
+        return short.repr(value)
+    except ValueError:  # Python refuses to print integers of thousands of digits
+        return f"<a huge {type(value).__name__}>"
+
+
+def plain(value: Any) -> Any:
+    """Arrays and their scalars as Python's own lists and numbers."""
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def is_sequence(value: object) -> bool:
+    return isinstance(value, Sequence) and not isinstance(value, str | bytes | bytearray)
+
+
+def whole(value: Any, name: str) -> int:
+    """Any number that equals an integer: 2 or 2.0, but not 1.5."""
+    if isinstance(value, Integral | np.bool_):
+        return int(value)
+    number: Any = value
+    if not isinstance(value, Real | Decimal):
+        raise TypeError(f"{name} must be an integer, not {shown(value)}")
+    if number != number or abs(number) == math.inf or int(number) != number:
+        raise ValueError(f"{name} must be an integer, not {shown(value)}")
+    return int(number)
+
+
+def integer(value: object, name: str, least: int, most: int = 2**62) -> int:
+    if isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be an integer, not {value}")
+    number = whole(value, name)
+    if number < least:
+        raise ValueError(f"{name} must be at least {least}, not {shown(number)}")
+    if number > most:
+        raise ValueError(f"{name} must be at most {most:,}, not {shown(number)}")
+    return number
+
+
+def real(value: object, name: str, above: float, below: float = math.inf) -> float:
+    """A float strictly between two limits."""
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise TypeError(f"{name} must be a number, not {shown(value)}")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not above < number < below:
+        limit = "finite" if below == math.inf else f"less than {below:g}"
+        raise ValueError(f"{name} must be greater than {above:g} and {limit}, not {shown(value)}")
+    return number
+
+
+def flag(value: object, name: str) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {shown(value)}")
+    return bool(value)
+
+
+def choice(value: object, name: str, options: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        listed = " or ".join(map(repr, options))
+        raise ValueError(f"{name} must be {listed}, not {shown(value)}")
+    return str(value)
+
+
+def function(value: Any, name: str) -> Any:
+    if value is not None and not callable(value):
+        raise TypeError(f"{name} must be callable, not {shown(value)}")
+    return value
+
+
+def senses(maximize: Any) -> bool | tuple[bool, ...]:
+    """`maximize`: one flag, or one for each objective."""
+    maximize = plain(maximize)
+    if is_sequence(maximize) and len(maximize):
+        return tuple(flag(up, "each entry of maximize") for up in maximize)
+    return flag(maximize, "maximize")

@@ -1,0 +1,61 @@
+"""A population as users see it: sorted by objective values, and written to files."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._checks import shown
+from ._contract import IntArray, Members, Value
+from ._files import PathLike, path_of, replacing
+
+
+class Front(NamedTuple):
+    X: IntArray
+    F: NDArray[Any]
+    exact: NDArray[Any]
+    """The values as the objective gave them. This is F, unless F had to convert some."""
+    found_at: IntArray | None
+
+
+def sorted_front(members: Members) -> Front:
+    X, exact, found_at = members
+    if len(exact) > 1 and not np.all(exact[:-1, 0] < exact[1:, 0]):
+        if exact.dtype == object:
+            order = np.array(sorted(range(len(exact)), key=exact.tolist().__getitem__))
+        else:
+            order = np.lexsort(exact.T[::-1])
+        X, exact, found_at = X[order], exact[order], None if found_at is None else found_at[order]
+    if exact.dtype != object:
+        return Front(X, exact, exact, found_at)
+    F = np.array([_nearest_float(v) for v in exact.flat], np.float64).reshape(exact.shape)
+    return Front(X, F, exact, found_at)
+
+
+def _nearest_float(value: Value) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def write_fronts(path: PathLike, fronts: Iterable[Any]) -> None:
+    """Write fronts in the text format of `moocore.read_datasets`.
+
+    Each front is a `Result`, a `ParetoArchive` or an array with a row for each point. The format
+    has a line for each point and an empty line between fronts, so it cannot hold an empty front.
+    """
+    arrays = [np.asarray(getattr(front, "F", front)) for front in fronts]
+    if not arrays:
+        raise ValueError("fronts must hold at least one front")
+    for i, F in enumerate(arrays):
+        if F.ndim != 2 or F.size == 0 or F.dtype.kind not in "iuf":
+            raise ValueError(f"fronts[{i}] must be a non-empty table of numbers, not {shown(F)}")
+        if F.shape[1] != arrays[0].shape[1]:
+            raise ValueError(f"fronts[{i}] and fronts[0] differ in their number of objectives")
+    with replacing(path_of(path, "path")) as file:
+        for i, F in enumerate(arrays):
+            file.write("\n" if i else "")
+            file.writelines(" ".join(map(repr, row)) + "\n" for row in F.tolist())

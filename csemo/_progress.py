@@ -1,0 +1,65 @@
+"""A run's progress, for a callback and on the terminal."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, final
+
+from numpy.typing import NDArray
+
+from ._contract import IntArray
+from ._result import Result
+from ._run import Run
+
+
+@final
+class Progress:
+    """What a callback sees. The numbers cost nothing; `X`, `F` and `result()` copy the front."""
+
+    def __init__(self, run: Run, seconds: float) -> None:
+        self._run = run
+        self.evaluations: int = run.engine.evaluations
+        self.iterations: int = run.iterations
+        self.discarded: int = run.engine.discarded
+        self.size: int = run.engine.size
+        self.seconds = seconds
+        self._current = True
+
+    def result(self) -> Result:
+        """The result so far. Ask for it during the callback."""
+        if not self._current:
+            raise RuntimeError("the run has moved on: read X, F or result() during the callback")
+        return self._run.result("in_progress")
+
+    @property
+    def X(self) -> IntArray:
+        return self.result().X
+
+    @property
+    def F(self) -> NDArray[Any]:
+        return self.result().F
+
+    def __repr__(self) -> str:
+        return f"<Progress: {self.evaluations:,} evaluations, {self.size:,} members>"
+
+
+@contextmanager
+def progress_bar(shown: bool, title: str) -> Iterator[Callable[[float | None, str], None]]:
+    """A function that shows the share of work done, if that is known, and a remark."""
+    if not shown:
+        yield lambda share, remark: None
+        return
+    from rich import console, progress
+
+    with progress.Progress(
+        progress.TextColumn(title, markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+        progress.TimeElapsedColumn(),
+        console=console.Console(stderr=True),
+        redirect_stdout=False,
+    ) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda share, remark: bar.update(
+            task, total=None if share is None else 1, completed=share or 0, description=remark
+        )

@@ -1,0 +1,204 @@
+"""One run: an engine, and the points that wait for their evaluation outside it."""
+
+from collections import Counter, deque
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ._backends import backend_named
+from ._checks import shown
+from ._contract import NativeError, Point, State, Value
+from ._front import sorted_front
+from ._native import failure
+from ._problem import Problem, objective_of
+from ._result import Result
+from ._settings import Settings
+from ._trace import Row, next_mark, trace_of
+from ._values import total_violation
+from ._version import STREAM_VERSION
+from ._wrapping import can_wrap, first_reach, warn_of_wrapping
+
+NO_LIMIT = 2**62
+
+
+@dataclass
+class Snapshot:
+    """A run between two evaluations."""
+
+    settings: Settings
+    state: State
+    queue: list[Point]
+    pending: list[Point]
+    starts_left: list[Point]
+    trace: list[Row]
+
+
+class Run:
+    """It knows no stop rule and no thread: `Optimizer` sees to those."""
+
+    def __init__(
+        self, problem: Problem, settings: Settings, backend: str, snapshot: Snapshot | None = None
+    ) -> None:
+        self.problem, self.settings, self.backend = problem, settings, backend
+        self.objective = objective_of(problem, settings.rules.maximize)
+        if settings.rules.resample:
+            settings.require_new_offspring("resample=True", backend)
+        self.queue = deque(snapshot.queue if snapshot else settings.starts)
+        """To be evaluated before any new offspring: starts, and points whose evaluation failed."""
+        self.pending = Counter(snapshot.pending if snapshot else ())
+        """Asked for, and not yet told."""
+        self.starts_left = Counter(snapshot.starts_left if snapshot else settings.starts)
+        self.trace = list(snapshot.trace) if snapshot else []
+        self.asks = False
+
+        points = [*self.queue, *(snapshot.state.points if snapshot else ())]
+        fast = bool(points) and not self.pending and settings.allows_fast_path(points)
+        self.start_engine(fast, snapshot.state if snapshot else None)
+        self.wraps = problem.wraps
+        if self.wraps:
+            self.watch_for_wrapping(first_reach(settings, backend))
+
+    def start_engine(self, fast: bool, state: State | None) -> None:
+        engines, s = backend_named(self.backend), self.settings
+        if fast:
+            engine: Any = engines.BenchmarkEngine(s.rules, s.seed, s.starts, s.traced)
+        else:
+            engine = engines.Engine(s.rules, s.seed, s.starts)
+        if state:
+            engine.restore(state)
+        self.engine, self.fast = engine, fast
+
+    def watch_for_wrapping(self, reach: list[int]) -> None:
+        if self.wraps and can_wrap(reach):
+            cause, self.wraps = self.wraps, None
+            warn_of_wrapping(cause)
+
+    @property
+    def iterations(self) -> int:
+        evaluated_starts = len(self.settings.starts) - self.starts_left.total()
+        return int(self.engine.evaluations) - evaluated_starts
+
+    def advance(self, limit: int, seconds: float, punctual: bool) -> None:
+        """Get closer to `limit` evaluations, for about so many seconds at most."""
+        if self.queue:
+            x = self.queue[0]
+            violation = self.objective.violation(x) if self.objective.violation else 0
+            self.count(x, None if violation else self.objective.fun(x), violation)
+            self.queue.popleft()
+            return
+        try:
+            self.engine.advance(self.objective, self.next_halt(limit), seconds, punctual)
+        except BaseException as error:
+            if x_failed := self.engine.take_unevaluated():
+                self.queue.append(x_failed)
+            if not isinstance(error, NativeError):
+                raise
+            status, values = error.status, error.values
+        else:
+            self.record()
+            return
+        if status:
+            raise failure(status, x_failed)
+        self.objective.check(values, x_failed, None)  # raises the usual error for a NaN
+
+    def count(self, x: Point, f: Any, violation: Value) -> None:
+        """Enter an evaluation that was made outside the engine."""
+        if violation:
+            self.engine.offer_infeasible(x, violation)
+        else:
+            self.engine.offer(x, self.objective.check(f, x, self.engine.n_objectives))
+        if x in self.starts_left:
+            _take(self.starts_left, x)
+        self.record()
+
+    def next_halt(self, limit: int) -> int:
+        return min(limit, next_mark(self.engine.evaluations)) if self.settings.traced else limit
+
+    def record(self) -> None:
+        if self.settings.traced:
+            last = self.trace[-1][0] if self.trace else 0
+            if self.engine.evaluations == next_mark(last):
+                self.trace.append(self.trace_row())
+
+    def trace_row(self) -> Row:
+        engine = self.engine
+        return engine.evaluations, engine.size, engine.covered, engine.least_norm
+
+    def ask(self) -> Point:
+        if not self.queue and not self.asks:
+            self.settings.require_new_offspring("ask()", self.backend)
+            self.asks = True
+        if self.fast:
+            self.start_engine(False, self.engine.state())
+        x = self.queue.popleft() if self.queue else None
+        while x is None:
+            x = self.engine.propose(self.next_halt(NO_LIMIT))
+            self.record()
+        self.pending[x] += 1
+        return x
+
+    def tell(self, x: Point, f: Any, g: Any) -> None:
+        self.require_pending(x)
+        if g is not None:
+            if self.problem.benchmark and not self.settings.constrained:
+                raise ValueError("g cannot be given for the benchmark: pass constraints instead")
+            violation = total_violation(g, x)
+        else:
+            violation = self.objective.violation(x) if self.objective.violation else 0
+        if self.problem.benchmark and not violation:
+            true = self.objective.fun(x)
+            if self.objective.check(f, x, 2) != true:
+                raise ValueError(f"f is {shown(f)}, but the benchmark gives {true} at {shown(x)}")
+        self.count(x, f, violation)
+        _take(self.pending, x)
+
+    def forget(self, x: Point) -> None:
+        self.require_pending(x)
+        _take(self.pending, x)
+
+    def require_pending(self, x: Point) -> None:
+        if x not in self.pending:
+            raise ValueError(f"x = {shown(x)} did not come from ask(), or was told already")
+
+    def result(self, stop_reason: str) -> Result:
+        engine = self.engine
+        X, F, exact, found_at = sorted_front(engine.front())
+        infeasible, trace = engine.violation is not None, None
+        if self.wraps and len(X):
+            self.watch_for_wrapping(np.abs(X).max(axis=0).tolist())
+        if self.settings.traced and found_at is not None:
+            rows = [row for row in self.trace if row[0] < engine.evaluations]
+            rows += [self.trace_row()] if engine.evaluations else []
+            trace = trace_of(rows, found_at, self.settings.rules.a is not None)
+        return Result(
+            X=X,
+            F=F,
+            exact_F=exact,
+            evaluations=engine.evaluations,
+            iterations=self.iterations,
+            discarded=engine.discarded,
+            stop_reason=stop_reason,
+            status="feasible" if len(X) else "infeasible" if infeasible else "empty",
+            least_violating=np.array(engine.stand_ins[0], np.int64) if infeasible else None,
+            violation=engine.violation,
+            first_hit=engine.first_hit,
+            origin_hit=engine.origin_hit,
+            trace=trace,
+            backend=self.backend,
+            seed=self.settings.seed,
+            stream_version=STREAM_VERSION,
+        )
+
+    def snapshot(self) -> Snapshot:
+        state = self.engine.state()
+        if not self.settings.traced:
+            state.found_at = [0] * len(state.points)
+        pending, starts_left = list(self.pending.elements()), list(self.starts_left.elements())
+        return Snapshot(self.settings, state, list(self.queue), pending, starts_left, self.trace[:])
+
+
+def _take(counts: Counter[Point], x: Point) -> None:
+    counts[x] -= 1
+    if not counts[x]:
+        del counts[x]

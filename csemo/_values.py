@@ -1,0 +1,66 @@
+"""Checks of what objectives and constraints return."""
+
+import math
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from ._checks import is_sequence, plain, shown
+from ._contract import Point, Value, Values
+
+
+def numbers(f: Any, name: str, x: Point | None = None, count: int | None = None) -> Values:
+    """One or more numbers, as Python ints of any size and floats other than NaN."""
+
+    def fault(problem: str) -> str:
+        place = "" if x is None else f" at x = {shown(x)}"
+        return f"{name}{place} is {shown(f)}: {problem}"
+
+    items = plain(f)
+    values: list[Value] = []
+    for item in map(plain, items if is_sequence(items) else [items]):
+        if isinstance(item, Integral):
+            values.append(int(item))
+        elif not isinstance(item, Real | Decimal):
+            raise TypeError(fault("expected a number or a flat sequence of numbers"))
+        elif math.isnan(item):
+            raise ValueError(fault("NaN cannot be compared; use inf for a worst value"))
+        else:
+            values.append(float(item))
+    if count is not None and len(values) != count:
+        raise ValueError(fault(f"expected {count} value(s), got {len(values)}"))
+    return tuple(values)
+
+
+def objective_values(
+    maximize: bool | tuple[bool, ...], f: Any, x: Point, count: int | None
+) -> Values:
+    values = numbers(f, "the objective value", x, count)
+    if not values:
+        raise ValueError(f"the objective value at x = {shown(x)} is empty: {shown(f)}")
+    if not isinstance(maximize, bool) and len(maximize) != len(values):
+        raise ValueError(
+            f"maximize has {len(maximize)} entries, "
+            f"but the objective value at x = {shown(x)} is {shown(f)}"
+        )
+    return values
+
+
+def total_violation(g: Any, x: Point) -> Value:
+    """The sum of the constraint values that are above 0."""
+    items = plain(g)
+    if any(isinstance(v, bool | np.bool_) for v in (items if is_sequence(items) else [items])):
+        # True would count as 1, which is infeasible: the opposite of what `x[0] < 5` means.
+        raise TypeError(
+            f"the constraints value at x = {shown(x)} is {shown(g)}: "
+            "expected numbers that are <= 0 when feasible, not truth values"
+        )
+    total: Value = 0
+    try:
+        for value in numbers(g, "the constraints value", x):
+            total += max(value, 0)
+    except OverflowError:
+        return math.inf
+    return total
