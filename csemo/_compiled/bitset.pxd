@@ -4,7 +4,7 @@ from libc.stdint cimport int64_t, uint64_t
 from libc.string cimport memset
 
 from .memory cimport resized
-from .portable cimport highest_bit, lowest_bit
+from .portable cimport highest_bit, rarely
 
 
 cdef struct Bitset:
@@ -13,11 +13,15 @@ cdef struct Bitset:
     size_t words
 
 
+cdef inline uint64_t _bit(int64_t k) noexcept nogil:
+    return <uint64_t>1 << (k & 63)
+
+
 cdef inline int allocate(Bitset* s, int64_t universe) except -1:
     cdef size_t[6] offsets
     cdef int level
     s.height = s.words = 0
-    while s.height == 0 or universe > 1:
+    while s.height < 2 or universe > 1:
         universe = (universe + 63) // 64
         offsets[s.height] = s.words
         s.words += universe
@@ -32,47 +36,31 @@ cdef inline void clear(Bitset* s) noexcept nogil:
     memset(s.levels[0], 0, s.words * sizeof(uint64_t))
 
 
-cdef inline bint contains(const Bitset* s, int64_t k) noexcept nogil:
-    return s.levels[0][k >> 6] >> (k & 63) & 1
-
-
 cdef inline void insert(Bitset* s, int64_t k) noexcept nogil:
     cdef int level
-    for level in range(s.height):
-        s.levels[level][k >> 6] |= <uint64_t>1 << (k & 63)
-        k >>= 6
+    if rarely(s.levels[1][k >> 12] == 0):
+        for level in range(2, s.height):
+            s.levels[level][k >> 6 * level + 6] |= _bit(k >> 6 * level)
+    s.levels[1][k >> 12] |= _bit(k >> 6)
+    s.levels[0][k >> 6] |= _bit(k)
 
 
 cdef inline void remove(Bitset* s, int64_t k) noexcept nogil:
-    cdef int level
-    for level in range(s.height):
-        s.levels[level][k >> 6] &= ~(<uint64_t>1 << (k & 63))
-        k >>= 6
-        if s.levels[level][k]:
-            return
-
-
-cdef inline int64_t above(const Bitset* s, int64_t k) noexcept nogil:
-    """The least element greater than k. There must be one."""
+    """Element 0 must stay, so that the top word never empties."""
     cdef int level = 0
-    cdef uint64_t bits = s.levels[0][k >> 6] & ~<uint64_t>1 << (k & 63)
-    while not bits:
+    s.levels[0][k >> 6] ^= _bit(k)
+    while s.levels[level][k >> 6] == 0:
         level, k = level + 1, k >> 6
-        bits = s.levels[level][k >> 6] & ~<uint64_t>1 << (k & 63)
-    k = k & ~63 | lowest_bit(bits)
-    while level:
-        level -= 1
-        k = k << 6 | lowest_bit(s.levels[level][k])
-    return k
+        s.levels[level][k >> 6] ^= _bit(k)
 
 
 cdef inline int64_t below(const Bitset* s, int64_t k) noexcept nogil:
     """The greatest element less than k. There must be one."""
     cdef int level = 0
-    cdef uint64_t bits = s.levels[0][k >> 6] & (<uint64_t>1 << (k & 63)) - 1
+    cdef uint64_t bits = s.levels[0][k >> 6] & _bit(k) - 1
     while not bits:
         level, k = level + 1, k >> 6
-        bits = s.levels[level][k >> 6] & (<uint64_t>1 << (k & 63)) - 1
+        bits = s.levels[level][k >> 6] & _bit(k) - 1
     k = k & ~63 | highest_bit(bits)
     while level:
         level -= 1

@@ -12,7 +12,7 @@ from libc.math cimport NAN
 from libc.stdint cimport int32_t, int64_t, uintptr_t
 from libc.string cimport memcpy
 
-from .moves cimport LAST, Event, Moves, parent_slot, take_step
+from .moves cimport LAST, Event, Moves, parent_slot, take_step, whole_step
 from .population cimport ENTERED, Population
 
 ctypedef int (*NativeFunction)(const int64_t*, int64_t, double*, int64_t, void*) noexcept nogil
@@ -47,7 +47,7 @@ cdef class Engine:
     cdef readonly list stand_ins
     cdef readonly object violation
     cdef int64_t first, origin  # the evaluations that hit the front and the origin, or 0
-    cdef readonly int64_t evaluations, discarded, covered
+    cdef readonly int64_t evaluations, covered
 
     def __cinit__(self, rules, seed, list starts):
         self.rules, self.n, self.resample = rules, rules.n, rules.resample
@@ -56,6 +56,10 @@ cdef class Engine:
         self.offspring = np.empty(self.n, np.int64)
         self.moves = Moves(rules, seed)
         self.stand_in(starts, None)
+
+    @property
+    def discarded(self):
+        return self.moves.discarded
 
     @property
     def size(self):
@@ -105,7 +109,7 @@ cdef class Engine:
     cdef bint make_offspring(self, int64_t limit) noexcept nogil:
         """Go to the next offspring that takes a step. True if it needs the objective."""
         cdef const Event* event
-        cdef int64_t idle, j
+        cdef int64_t idle, j, step
         cdef bint inside = True, changed = False
         if self.moves.cursor == self.moves.count:
             self.moves.draw_block()
@@ -119,9 +123,9 @@ cdef class Engine:
         self.moves.made = event.offspring
         memcpy(&self.offspring[0], self.parent(event), self.n * sizeof(int64_t))
         while True:
-            j = event.position
+            j, step = event.position, whole_step(self.moves, self.moves.cursor)
             inside &= take_step(
-                self.moves, self.moves.cursor, &self.offspring[j], self.lower[j], self.upper[j]
+                &self.offspring[j], step, event.step < 0, self.lower[j], self.upper[j]
             )
             changed |= event.step != 0
             self.moves.cursor += 1
@@ -132,7 +136,7 @@ cdef class Engine:
             return True
         if not self.resample:
             self.evaluations += 1
-            self.discarded += not inside
+            self.moves.discarded += not inside
         return False
 
     cdef tuple offspring_tuple(self):
@@ -265,5 +269,5 @@ cdef class Engine:
         self.stand_in(state.stand_ins, state.violation)
         for x, f, found_at in zip(state.points, state.values, state.found_at, strict=True):
             self.admit(x, f, found_at)
-        self.evaluations, self.discarded = state.evaluations, state.discarded
+        self.evaluations, self.moves.discarded = state.evaluations, state.discarded
         self.first, self.origin = state.first_hit or 0, state.origin_hit or 0

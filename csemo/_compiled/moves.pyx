@@ -5,6 +5,7 @@ from csemo._contract import StreamState
 from .samplers import sampler_for
 
 cimport cython
+from libc.stdint cimport int16_t
 from libc.stdlib cimport free
 
 from .memory cimport resized
@@ -21,6 +22,7 @@ cdef enum:
 cdef class Moves:
     def __cinit__(self, rules, seed):
         self.n = rules.n
+        self.reciprocal = 2**63 // rules.n + 1
         self.semo = rules.algorithm == "semo"
         self.sizes = sampler_for(rules.law, rules.parameter)
         self.places = sampler_for("position" if self.semo else "gap", rules.n)
@@ -37,7 +39,16 @@ cdef class Moves:
         cdef Generators* source = &self.stream.source
         cdef int64_t place = self.places.draw(place_prefix(word(&source.main)), &source.detail)
         self.stream.offspring, self.stream.position = 1 + place // self.n, place % self.n
-        self.count = self.cursor = self.made = 0
+        self.count = self.cursor = self.made = self.discarded = 0
+
+    cdef void renumber(self, int64_t made) noexcept nogil:
+        cdef int64_t shift = made - self.made
+        cdef Py_ssize_t i
+        for i in range(self.count):
+            self.events[i].offspring += shift
+        self.block_start.offspring += shift
+        self.stream.offspring += shift
+        self.made = made
 
     cdef void draw_block(self) noexcept nogil:
         self.block_start = self.stream
@@ -46,51 +57,72 @@ cdef class Moves:
         self.cursor = 0
 
     cdef Py_ssize_t draw(self, Stream* stream, Py_ssize_t at_least) noexcept nogil:
-        """Write events from the start of the block, and return how many.
-
-        The only branch is the rare one for a prefix that does not decide its draw.
-        """
-        cdef Sfc64 main = stream.source.main  # a local copy stays in registers
-        cdef Event* event = self.events
-        cdef Event* enough = self.events + at_least
-        cdef uint64_t n = self.n, reciprocal = (<uint64_t>1 << 63) // n + 1, w, exact_size
-        # `flat` counts positions across offspring. Times n it stays below 2**63, so that
-        # multiplying by the reciprocal divides exactly.
-        cdef uint64_t flat = stream.position, passed = 0, before
-        cdef int64_t first_offspring = stream.offspring, size, place
-        cdef uint32_t parent_bits = 0, carry = 0
-        cdef int8_t flags
-        while (event < enough) | (carry != 0):
-            w = word(&main)
-            size, place = self.sizes.guide[size_prefix(w)], self.places.guide[place_prefix(w)]
-            flags = 0
-            if rarely((size | place) < 0):
-                exact_size = self.sizes.draw(size_prefix(w), &stream.source.detail)
-                if place < 0:
-                    place = self.places.draw(place_prefix(w), &stream.source.detail)
-                if exact_size >> FAR_BITS:
-                    self.far_sizes[event - self.events] = exact_size
-                    size, flags = 1, FAR
-                else:
-                    size = exact_size
-            parent_bits = parent_bits & carry | <uint32_t>(w >> 32) & ~carry
-            event.step = with_sign(w, size)
-            event.parent_bits = parent_bits
-            event.offspring = first_offspring + passed
-            event.position = <int32_t>(flat - passed * n)
-            before = passed
+        """Write events from the start of the block, and return how many."""
+        cdef Event* end = self.events
+        cdef Py_ssize_t count = at_least
+        while count:
+            self.draw_steps(&stream.source, end, end + count)
             if self.semo:
-                passed += 1
-                flat = passed * n + place
+                self.number_semo(stream, end, end + count)
             else:
-                flat += 1 + place
-                passed = high_product(2 * flat, reciprocal)
-            event.flags = flags | (passed != before)
-            carry = <uint32_t>(passed != before) - 1
+                self.number_gsemo(stream, end, end + count)
+            end += count
+            count = not (end - 1).flags & LAST
+        return end - self.events
+
+    cdef inline void draw_steps(self, Generators* source, Event* event, Event* end) noexcept nogil:
+        """Turn a word into each event, with the place of the next event in `offspring` for now."""
+        cdef Sfc64 main = source.main  # a local copy stays in registers
+        cdef const int16_t* sizes = self.sizes.guide
+        cdef const int16_t* places = self.places.guide
+        cdef uint64_t w
+        cdef int64_t size, place
+        while event < end:
+            w = word(&main)
+            size, place = sizes[size_prefix(w)], places[place_prefix(w)]
+            event.step, event.offspring = with_sign(w, size), place
+            event.parent_bits, event.flags = w >> 32, 0
+            if rarely((size | place) < 0):
+                self.refine(event, w, &source.detail)
             event += 1
-        stream.source.main = main
+        source.main = main
+
+    cdef void refine(self, Event* event, uint64_t w, Sfc64* detail) noexcept nogil:
+        """Finish an event if a prefix of its word does not decide the draw."""
+        cdef uint64_t size = self.sizes.draw(size_prefix(w), detail)
+        if size >> FAR_BITS:
+            self.far_sizes[event - self.events] = size
+            size, event.flags = 1, FAR
+        event.step = with_sign(w, size)
+        if event.offspring < 0:
+            event.offspring = self.places.draw(place_prefix(w), detail)
+
+    cdef inline void number_semo(self, Stream* stream, Event* event, Event* end) noexcept nogil:
+        cdef int64_t offspring = stream.offspring, position = stream.position
+        while event < end:
+            event.position, position = <int32_t>position, event.offspring
+            event.offspring = offspring
+            event.flags |= LAST
+            event, offspring = event + 1, offspring + 1
+        stream.offspring, stream.position = offspring, position
+
+    cdef inline void number_gsemo(self, Stream* stream, Event* event, Event* end) noexcept nogil:
+        """Add up the gaps to `flat`, which counts positions across offspring, and divide by n."""
+        cdef uint64_t n = self.n, reciprocal = self.reciprocal, flat = stream.position
+        cdef uint64_t passed = 0, before, first_offspring = stream.offspring
+        cdef bint opens = event == self.events
+        cdef uint32_t parent_bits = 0 if opens else (event - 1).parent_bits, own_bits
+        while event < end:
+            own_bits = event.parent_bits
+            event.parent_bits = parent_bits = own_bits if opens else parent_bits
+            event.position = <int32_t>(flat - passed * n)
+            flat += 1 + event.offspring
+            event.offspring = first_offspring + passed
+            before, passed = passed, high_product(2 * flat, reciprocal)
+            opens = passed != before
+            event.flags |= opens
+            event += 1
         stream.offspring, stream.position = first_offspring + passed, flat - passed * n
-        return event - self.events
 
     def state(self):
         """Where the stream would stand, had nothing been drawn ahead."""

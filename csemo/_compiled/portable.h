@@ -7,9 +7,9 @@
 #if defined(__GNUC__) && defined(__SIZEOF_INT128__) && !defined(CSEMO_PLAIN_C)
 
 #define csemo_rarely(condition) __builtin_expect(!!(condition), 0)
-#define csemo_prefetch(address) __builtin_prefetch(address)
-static inline int csemo_lowest_bit(uint64_t x) { return __builtin_ctzll(x); }
-static inline int csemo_highest_bit(uint64_t x) { return 63 - __builtin_clzll(x); }
+/* Without the empty asm, gcc deletes a loop that does nothing but prefetch. */
+#define csemo_prefetch(address) do { __builtin_prefetch(address); __asm__ volatile(""); } while (0)
+static inline int csemo_highest_bit(uint64_t x) { return 63 ^ __builtin_clzll(x); }
 static inline uint64_t csemo_high_product(uint64_t x, uint64_t y) {
     return (uint64_t)((unsigned __int128)x * y >> 64);
 }
@@ -19,11 +19,6 @@ static inline uint64_t csemo_high_product(uint64_t x, uint64_t y) {
 #include <intrin.h>
 #define csemo_rarely(condition) (condition)
 #define csemo_prefetch(address) _mm_prefetch((const char *)(address), _MM_HINT_T0)
-static __inline int csemo_lowest_bit(uint64_t x) {
-    unsigned long bit;
-    _BitScanForward64(&bit, x);
-    return (int)bit;
-}
 static __inline int csemo_highest_bit(uint64_t x) {
     unsigned long bit;
     _BitScanReverse64(&bit, x);
@@ -41,7 +36,6 @@ static inline int csemo_highest_bit(uint64_t x) {
         if (x >> (bit + shift)) bit += shift;
     return bit;
 }
-static inline int csemo_lowest_bit(uint64_t x) { return csemo_highest_bit(x & (~x + 1)); }
 static inline uint64_t csemo_high_product(uint64_t x, uint64_t y) {
     uint64_t x0 = (uint32_t)x, x1 = x >> 32, y0 = (uint32_t)y, y1 = y >> 32;
     uint64_t middle = x1 * y0 + (x0 * y0 >> 32);

@@ -4,7 +4,6 @@ from libc.stdint cimport int64_t, uint64_t
 cdef extern from "portable.h" nogil:
     bint rarely "csemo_rarely"(bint condition)
     void prefetch "csemo_prefetch"(const void* address)
-    int lowest_bit "csemo_lowest_bit"(uint64_t nonzero)
     int highest_bit "csemo_highest_bit"(uint64_t nonzero)
     uint64_t high_product "csemo_high_product"(uint64_t x, uint64_t y)
 

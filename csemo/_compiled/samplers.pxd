@@ -6,17 +6,19 @@ from .tails cimport Law
 
 
 cdef enum:
-    PREFIX_BITS = 14
-    PREFIX_MASK = (1 << PREFIX_BITS) - 1
+    SIZE_BITS = 14   # of the prefix that the size of a step gets from a main word
+    PLACE_BITS = 12  # of the prefix for a gap or a position: both guides share the fastest cache
     HEAD = 4096  # sizes below this have a cell each
 
 
 @cython.final
 cdef class Sampler:
     cdef Law law
+    cdef int bits  # of a prefix
+    cdef double prefix_unit
     # For each prefix of a uniform number: the size, if the prefix decides it.
     # If not, the bitwise complement of the least cell that it allows, HEAD at most.
-    cdef int16_t guide[1 << PREFIX_BITS]
+    cdef int16_t guide[1 << SIZE_BITS]
     cdef double head[HEAD + 1]  # the tail at each size
 
     # The size for any prefix. Sizes from 2**64 on are reported as 2**64 - 1.
@@ -32,11 +34,11 @@ cdef class Sampler:
 # The parts of a main word (docs/stream.md).
 
 cdef inline uint32_t place_prefix(uint64_t word) noexcept nogil:
-    return word & PREFIX_MASK
+    return word & (1 << PLACE_BITS) - 1
 
 
 cdef inline uint32_t size_prefix(uint64_t word) noexcept nogil:
-    return word >> 16 & PREFIX_MASK
+    return word >> 16 & (1 << SIZE_BITS) - 1
 
 
 cdef inline int64_t with_sign(uint64_t word, int64_t size) noexcept nogil:

@@ -19,7 +19,7 @@ cdef enum:
     BEYOND = 54 * OCTAVE  # the cell of all sizes from 2**64 on
     CHUNK = 1 << 16  # draws between two looks for Ctrl-C
 
-cdef double PREFIX_UNIT = 2.0 ** -14, DIGIT_UNIT = 2.0 ** -52, TWO_TO_64 = 2.0 ** 64
+cdef double DIGIT_UNIT = 2.0 ** -38, TWO_TO_64 = 2.0 ** 64
 
 KINDS = {
     "unit": tails.UNIT,
@@ -57,14 +57,16 @@ cdef class Sampler:
         cdef int prefix, cell
         cdef bint decided
         tails.define(&self.law, KINDS[law], parameter)
+        self.bits = PLACE_BITS if law in ("gap", "position") else SIZE_BITS
+        self.prefix_unit = 1.0 / (1 << self.bits)
         self.head[0] = 1
         for cell in range(1, HEAD + 1):
             self.head[cell] = tails.tail(&self.law, cell)
         cell = 0
-        for prefix in range(PREFIX_MASK, -1, -1):
-            while cell < HEAD and (prefix + 1) * PREFIX_UNIT <= self.head[cell + 1]:
+        for prefix in range((1 << self.bits) - 1, -1, -1):
+            while cell < HEAD and (prefix + 1) * self.prefix_unit <= self.head[cell + 1]:
                 cell += 1
-            decided = cell < HEAD and self.head[cell + 1] <= prefix * PREFIX_UNIT
+            decided = cell < HEAD and self.head[cell + 1] <= prefix * self.prefix_unit
             self.guide[prefix] = cell if decided else ~cell
 
     cdef uint64_t draw(self, uint32_t prefix, Sfc64* detail) noexcept nogil:
@@ -94,7 +96,8 @@ cdef class Sampler:
     cdef inline int find_cell(self, uint32_t prefix, Sfc64* detail) noexcept nogil:
         """Guess the cell from a look at the next digit of u, then prove the guess."""
         cdef int64_t digits = <int64_t>prefix << DIGIT_BITS | peek(detail) >> (64 - DIGIT_BITS)
-        cdef double low = digits * DIGIT_UNIT, high = (digits + 1) * DIGIT_UNIT, above, below
+        cdef double unit = self.prefix_unit * DIGIT_UNIT
+        cdef double low = digits * unit, high = (digits + 1) * unit, above, below
         cdef int cell = ~self.guide[prefix]
         if high <= self.head[HEAD]:
             cell = far_cell_of(tails.rough_inverse(&self.law, high))
@@ -105,14 +108,14 @@ cdef class Sampler:
         if rarely(high > above or below > low):
             return self.bisect(prefix, detail)
         # The digit counts as read only if the prefix alone left the cell open.
-        if ((prefix + 1) * PREFIX_UNIT > above) | (below > prefix * PREFIX_UNIT):
+        if ((prefix + 1) * self.prefix_unit > above) | (below > prefix * self.prefix_unit):
             word(detail)
         return cell
 
     cdef int bisect(self, uint32_t prefix, Sfc64* detail) noexcept nogil:
         cdef Uniform u
         cdef int cell = 0, too_far = BEYOND + 1, middle
-        start_uniform(&u, detail, prefix, PREFIX_BITS)
+        start_uniform(&u, detail, prefix, self.bits)
         while too_far - cell > 1:
             middle = (cell + too_far) // 2
             if is_below(&u, self.threshold(middle)):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from csemo._contract import Rules, StreamState
 
 from .rng import Sfc64, generators
-from .samplers import PREFIX_MASK, Gap, Position, sampler_for
+from .samplers import Gap, Position, sampler_for
 
 
 class Move(NamedTuple):
@@ -27,7 +27,7 @@ class Moves:
         self.steps = sampler_for(rules.law, rules.parameter)
         self.places = Position(self.n) if self.semo else Gap(self.n)
         self.main, self.detail, self.spare = generators(seed)
-        first = self.places.draw(self.main.word() & PREFIX_MASK, self.detail)
+        first = self.places.draw(self.main.word(), self.detail)
         self.idle, self.position = divmod(first, self.n)
 
     def next(self) -> Move | None:
@@ -40,7 +40,7 @@ class Moves:
             word = self.main.word()
             words.append(word)
             steps[position] = self.steps.step(word, self.detail)
-            place = self.places.draw(word & PREFIX_MASK, self.detail)
+            place = self.places.draw(word, self.detail)
             position = self.n + place if self.semo else position + 1 + place
         self.idle, self.position = divmod(position - self.n, self.n)
         return Move(words[0] >> 32, steps)

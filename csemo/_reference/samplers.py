@@ -11,8 +11,6 @@ from csemo._contract import LIMIT, FloatArray, IntArray
 
 from .rng import Sfc64, Uniform, generators
 
-PREFIX_BITS = 14
-PREFIX_MASK = 2**PREFIX_BITS - 1
 BEYOND = 54 * 2048
 """The last cell. It holds all sizes from 2**64 on."""
 
@@ -29,6 +27,8 @@ def cell_start(cell: int) -> int:
 class Sampler(ABC):
     """The law of a size S."""
 
+    prefix_bits = 12
+
     @abstractmethod
     def tail(self, k: float) -> float:
         """P(S >= k), for k >= 1."""
@@ -37,9 +37,9 @@ class Sampler(ABC):
     def decay(self, start: int, offset: int) -> float:
         """P(S = start + offset) / P(S = start)."""
 
-    def draw(self, prefix: int, detail: Sfc64) -> int:
+    def draw(self, bits: int, detail: Sfc64) -> int:
         """Invert the tail to find the cell, then find the place in it by rejection."""
-        u = Uniform(detail, prefix, PREFIX_BITS)
+        u = Uniform(detail, bits % 2**self.prefix_bits, self.prefix_bits)
 
         def too_far(cell: int) -> bool:
             return cell > BEYOND or not u < self.tail(float(cell_start(cell)))
@@ -61,12 +61,14 @@ class Sampler(ABC):
 class StepSampler(Sampler):
     """The law of a symmetric step Z, through its size S = |Z|."""
 
+    prefix_bits = 14
+
     @abstractmethod
     def mass(self, k: float) -> float:
         """P(Z = k), for k >= 0."""
 
     def step(self, word: int, detail: Sfc64) -> int:
-        size = self.draw(word >> 16 & PREFIX_MASK, detail)
+        size = self.draw(word >> 16, detail)
         return -size if word >> 31 & 1 else size
 
     def sample(self, count: int, seed: int) -> IntArray:
