@@ -40,13 +40,24 @@ cdef inline double* bucket_keys(Bucket* bucket) noexcept nogil:
     return <double*>(bucket + 1)
 
 
-cdef inline bint at_most(const double* u, const double* v, Py_ssize_t m) noexcept nogil:
-    """No early exit: a branch on each axis would be mispredicted half of the time."""
-    cdef bint holds = True
+cdef inline bint may_compare(
+    const double* lo, const double* hi, const double* f, Py_ssize_t m
+) noexcept nogil:
+    """False if no point of a box weakly dominates f or is weakly dominated by it.
+
+    There is no early exit: a branch on each axis would be mispredicted half of the time.
+    """
     cdef Py_ssize_t j
+    if m == 3:
+        return (
+            (lo[0] <= f[0]) & (lo[1] <= f[1]) & (lo[2] <= f[2])
+            | (hi[0] >= f[0]) & (hi[1] >= f[1]) & (hi[2] >= f[2])
+        )
+    cdef bint below = True, above = True
     for j in range(m):
-        holds &= u[j] <= v[j]
-    return holds
+        below &= lo[j] <= f[j]
+        above &= hi[j] >= f[j]
+    return below | above
 
 
 cdef inline void widen(Node* node, const double* lo, const double* hi, Py_ssize_t m) noexcept nogil:
@@ -100,12 +111,11 @@ cdef class KdTree(Index):
 
     cdef int32_t admit(self, int32_t row, int32_t* evicted) except -2 nogil:
         self.row, self.keys, self.evicted = row, self.table.keys + row * self.m, evicted
-        cdef int32_t rival = self.find_rival(self.node(0))
-        if rival != NOBODY:
-            return rival if self.weakly_dominates(row, rival) else DOMINATED
         self.make_room(self.node(0).count)
         self.n_evicted = 0
-        self.evict(self.node(0))
+        cdef int32_t rival = self.confront(self.node(0))
+        if rival != NOBODY:
+            return rival if self.weakly_dominates(row, rival) else DOMINATED
         self.insert()
         return row
 
@@ -116,49 +126,43 @@ cdef class KdTree(Index):
                 return False
         return True
 
-    cdef int32_t find_rival(self, Node* node) noexcept nogil:
-        """A member that weakly dominates the point. If one equals it, there is no other."""
-        cdef Py_ssize_t i, m = self.m
-        cdef Bucket* bucket
-        cdef Node* child
-        cdef int32_t rival
-        if node.bucket == NOBODY:
-            for i in range(2):
-                child = self.node(node.children[i])
-                if at_most(box(child), self.keys, m):
-                    rival = self.find_rival(child)
-                    if rival != NOBODY:
-                        return rival
-            return NOBODY
-        bucket = self.bucket(node)
-        for i in range(node.count):
-            if at_most(bucket_keys(bucket) + i * m, self.keys, m):
-                if self.weakly_dominates(bucket.rows[i], self.row):
-                    return bucket.rows[i]
-        return NOBODY
+    cdef int32_t confront(self, Node* node) noexcept nogil:
+        """Return a member that weakly dominates the point, or else evict those that it dominates.
 
-    cdef void evict(self, Node* node) noexcept nogil:
-        """Remove the members under this node that the point dominates."""
+        One walk does both, since a point cannot dominate one member and be dominated by another.
+        """
         cdef Py_ssize_t i, m = self.m, before = self.n_evicted
         cdef Bucket* bucket
         cdef Node* child
+        cdef const double* keys
+        cdef int32_t member
+        cdef bint[2] worth_a_visit
         if node.bucket == NOBODY:
             for i in range(2):
                 child = self.node(node.children[i])
-                if at_most(self.keys, box(child) + m, m):
-                    self.evict(child)
+                worth_a_visit[i] = may_compare(box(child), box(child) + m, self.keys, m)
+            for i in range(2):
+                if worth_a_visit[i]:
+                    member = self.confront(self.node(node.children[i]))
+                    if member != NOBODY:
+                        return member
         else:
             bucket = self.bucket(node)
             for i in range(node.count - 1, -1, -1):
-                if at_most(self.keys, bucket_keys(bucket) + i * m, m):
-                    if self.weakly_dominates(self.row, bucket.rows[i]):
-                        self.evicted[self.n_evicted] = bucket.rows[i]
+                keys = bucket_keys(bucket) + i * m
+                if may_compare(keys, keys, self.keys, m):
+                    member = bucket.rows[i]
+                    if self.weakly_dominates(member, self.row):
+                        return member
+                    if self.weakly_dominates(self.row, member):
+                        self.evicted[self.n_evicted] = member
                         self.n_evicted += 1
                         node.count -= 1
                         self.put(bucket, i, bucket.rows[node.count])
         if self.n_evicted > before:
             self.drop_empty_child(node)
             self.fit(node)
+        return NOBODY
 
     cdef void drop_empty_child(self, Node* node) noexcept nogil:
         """Let a node take the place of the other child. An empty subtree is always a leaf."""

@@ -15,11 +15,25 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from .memory cimport doubled, resized, sort_slots
+from .portable cimport prefetch
 from .values cimport DOMINATED, release
 
 
 cdef enum:
-    CHUNK = 1024  # points between two looks for Ctrl-C
+    CHUNK = 2048  # points between two looks for Ctrl-C
+
+
+cdef object quick_order(firsts, Py_ssize_t m):
+    """An order in which points mostly land in nodes that are in the cache. Ties keep theirs."""
+    order = np.argsort(firsts)  # several times as quick as a stable sort
+    ordered = firsts.take(order)
+    if (ordered[1:] == ordered[: len(order) - 1]).any():
+        return np.argsort(firsts, kind="stable")
+    if m == 2:
+        return order
+    # One sweep would tip a k-d tree over again and again. Ever finer sweeps keep it level.
+    strides = [2 << k for k in reversed(range(len(order).bit_length()))]
+    return np.concatenate([order[stride // 2 - 1 :: stride] for stride in strides])
 
 
 @cython.final
@@ -114,18 +128,22 @@ cdef class Population:
         return self.enter(point, 0) != REJECTED
 
     def add_many(self, F, const int64_t[:, ::1] X):
+        """Keep what adding the rows in turn would keep. The order of the slots may differ."""
         cdef bint integral = F.dtype == np.int64
         cdef const int64_t[:, ::1] ints = F.view(np.int64)
         cdef const double[:, ::1] floats = F.view(np.float64)
-        cdef Py_ssize_t start, i, count = ints.shape[0]
+        firsts = F[:, 0] if self.values.signs[0] > 0 else ~F[:, 0] if integral else -F[:, 0]
+        cdef const Py_ssize_t[::1] order = quick_order(np.ascontiguousarray(firsts), self.values.m)
+        cdef Py_ssize_t start, i, count = order.shape[0]
         for start in range(0, count, <Py_ssize_t>CHUNK):
             with nogil:
                 for i in range(start, min(start + CHUNK, count)):
+                    prefetch(&ints[order[min(i + 16, count - 1)], 0])
                     if integral:
-                        self.values.set_ints(self.vacancy(), &ints[i, 0])
+                        self.values.set_ints(self.vacancy(), &ints[order[i], 0])
                     else:
-                        self.values.set_floats(self.vacancy(), &floats[i, 0])
-                    self.enter(&X[i, 0] if self.n else NULL, 0)
+                        self.values.set_floats(self.vacancy(), &floats[order[i], 0])
+                    self.enter(&X[order[i], 0] if self.n else NULL, 0)
             PyErr_CheckSignals()
 
     def members(self):
