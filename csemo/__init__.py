@@ -1,8 +1,10 @@
 """Exact, fast multi-objective optimisation over unbounded integers."""
 
+from . import _names
 from ._archive import ParetoArchive
 from ._benchmark import RudolphBenchmark
 from ._checkpoint import CheckpointError
+from ._crosscheck import CrosscheckResult, crosscheck
 from ._front import write_fronts
 from ._laws import BilateralGeometric, PowerLaw, StepLaw, UnitStep
 from ._minimize import minimize
@@ -19,6 +21,7 @@ __all__ = [
     "BilateralGeometric",
     "CObjective",
     "CheckpointError",
+    "CrosscheckResult",
     "IntegerOverflowWarning",
     "Optimizer",
     "ParetoArchive",
@@ -30,11 +33,9 @@ __all__ = [
     "Trace",
     "UnitStep",
     "__version__",
+    "crosscheck",
     "minimize",
     "write_fronts",
 ]
 
-# Pickles and tracebacks name a class by its module, and the private modules may move.
-for _name in __all__:
-    if callable(globals()[_name]):
-        globals()[_name].__module__ = __name__
+_names.claim(__name__)

@@ -29,7 +29,9 @@ class ParetoArchive:
     [[1, 5], [3, 2]]
     """
 
-    def __init__(self, n_objectives: int, *, maximize: Any = False, backend: str = "compiled") -> None:
+    def __init__(
+        self, n_objectives: int, *, maximize: Any = False, backend: str = "compiled"
+    ) -> None:
         m, up = integer(n_objectives, "n_objectives", 1, 10**6), senses(maximize)
         self._maximize = (up,) * m if isinstance(up, bool) else up
         if len(self._maximize) != m:
@@ -71,9 +73,9 @@ class ParetoArchive:
         m = len(self._maximize)
         if type(F) is np.ndarray and F.shape[1:] == (m,):
             if np.can_cast(F.dtype, np.int64):
-                return np.require(F, np.int64, "CA")
+                return np.require(F, np.int64, ["C", "A"])
             if F.dtype.kind == "f" and not np.isnan(F).any():
-                return np.require(F, np.float64, "CA")
+                return np.require(F, np.float64, ["C", "A"])
         rows = plain(F)
         if not is_sequence(rows):
             raise TypeError(f"F must be a sequence of rows, not {shown(F)}")

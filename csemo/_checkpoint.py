@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import math
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from ._benchmark import RudolphBenchmark
 from ._checks import choice, flag, integer, shown
 from ._contract import LIMIT, Point, Rules, State, StreamState, Value
 from ._files import replacing
+from ._json import decode, encode
 from ._laws import LAWS, law_named
 from ._problem import Problem
 from ._reference.benchmark import evaluate
@@ -31,7 +31,7 @@ class CheckpointError(ValueError):
 
 def write(path: Path, snapshot: Snapshot) -> None:
     settings, state, rules = snapshot.settings, snapshot.state, snapshot.settings.rules
-    body = _encode(
+    body = encode(
         {
             "csemo_version": __version__,
             "stream_version": STREAM_VERSION,
@@ -86,7 +86,7 @@ def read(path: Path) -> Snapshot:
         if digest(document["run"]) != document["sha256"]:
             raise ValueError("its content does not match its checksum")
         _require_known("stream", document["run"]["stream_version"], STREAM_VERSION)
-        return _snapshot({key: _decode(value) for key, value in document["run"].items()})
+        return _snapshot(decode(document["run"]))
     except CheckpointError as error:
         raise CheckpointError(f"{path} {error}") from None
     except KeyError as error:
@@ -101,25 +101,6 @@ def _require_known(kind: str, version: Any, newest: int) -> None:
             f"has {kind} version {version}, which is newer than csemo {__version__} can read: "
             "upgrade csemo"
         )
-
-
-def _encode(item: Any) -> Any:
-    """Numbers that JSON readers would round or refuse become strings."""
-    if isinstance(item, list | tuple):
-        return [_encode(v) for v in item]
-    if isinstance(item, int):
-        return item if abs(item) <= 2**53 else hex(item)
-    if isinstance(item, dict):
-        return {key: _encode(v) for key, v in item.items()}
-    return str(item) if item in (math.inf, -math.inf) else item
-
-
-def _decode(item: Any) -> Any:
-    if isinstance(item, list):
-        return [_decode(v) for v in item]
-    if isinstance(item, str) and item.startswith(("0x", "-0x")):
-        return int(item, 16)
-    return float(item) if item in ("inf", "-inf") else item
 
 
 def _settings(run: dict[str, Any]) -> Settings:

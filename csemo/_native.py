@@ -20,7 +20,7 @@ _ARGUMENTS = (
     ctypes.c_int64,
     ctypes.c_void_p,
 )
-_Prototype = ctypes.CFUNCTYPE(ctypes.c_int, *_ARGUMENTS)
+PROTOTYPE = ctypes.CFUNCTYPE(ctypes.c_int, *_ARGUMENTS)
 _INT64 = r"(\w*int64_t|longlong|PY_LONG_LONG)"
 _CAPSULE_NAME = re.compile(rf"int\({_INT64}\*,{_INT64},double\*,{_INT64},void\*\)")
 
@@ -41,7 +41,7 @@ class CObjective:
     def __init__(self, function: Any, n_objectives: int, data: Any = None) -> None:
         self._n_objectives = integer(n_objectives, "n_objectives", 1, 10**6)
         self._address, self._data = _function_address(function), _data_address(data)
-        self._call = _Prototype(self._address)
+        self._call = PROTOTYPE(self._address)
         self._owners = function, data  # the addresses are valid while these live
 
     @property

@@ -137,6 +137,15 @@ class Optimizer:
                 self._rescue(error, schedule.checkpoint)
                 raise
 
+    def _run_unless(self, cancelled: Callable[[], bool], max_evaluations: Any) -> Result | None:
+        """For worker threads, which Ctrl-C does not reach."""
+        schedule = schedule_of(max_evaluations, None, None, 1, False, None, 1)
+        while not (reason := schedule.stop_reason(self._run, 0)):
+            if cancelled():
+                return None
+            self._run.advance(schedule.max_evaluations, SLICE, False)
+        return self._run.result(reason)
+
     def _claim(self, checkpoint: Path | None) -> None:
         if checkpoint and checkpoint.exists() and checkpoint.resolve() not in self._own_files:
             raise FileExistsError(

@@ -49,7 +49,7 @@ def matrix(X: Any, name: str, n: int | None = None) -> IntArray:
     if isinstance(X, np.ndarray) and type(X) is np.ndarray and X.dtype.kind == "i" and X.ndim == 2:
         fits = X.shape[1] == n if n is not None else X.shape[1] > 0
         if fits and (X.size == 0 or X.min() >= -LIMIT):
-            return np.require(X, np.int64, "CA")
+            return np.require(X, np.int64, ["C", "A"])
     rows = plain(X)
     if not is_sequence(rows):
         raise TypeError(f"{name} must be a sequence of points, not {shown(X)}")

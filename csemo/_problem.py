@@ -66,17 +66,23 @@ def _from_pymoo(problem: Any) -> Problem:
         F, G, H = problem.evaluate(np.array(x, np.int64), return_values_of=["F", "G", "H"])
         return F, [*G, *np.abs(H)]
 
-    def inward(side: Any, rounded: Callable[[float], int]) -> Any:
-        values = None if side is None else np.broadcast_to(side, problem.n_var).tolist()
-        return values and [rounded(v) if math.isfinite(v) else None for v in values]
-
     return Problem(
         fun=lambda x: evaluate(x)[0],
         constraints=(lambda x: evaluate(x)[1]) if problem.n_constr else None,
         n=problem.n_var,
-        bounds=(inward(problem.xl, math.ceil), inward(problem.xu, math.floor)),
+        bounds=pymoo_bounds(problem),
         wraps="a pymoo problem",
     )
+
+
+def pymoo_bounds(problem: Any) -> tuple[Any, Any]:
+    """pymoo keeps bounds as floats. These are the integers within them."""
+
+    def inward(side: Any, rounded: Callable[[float], int]) -> Any:
+        values = None if side is None else np.broadcast_to(side, problem.n_var).tolist()
+        return values and [rounded(v) if math.isfinite(v) else None for v in values]
+
+    return inward(problem.xl, math.ceil), inward(problem.xu, math.floor)
 
 
 def objective_of(problem: Problem, maximize: bool | tuple[bool, ...]) -> Objective:

@@ -23,7 +23,7 @@ cdef void seed_from_limbs(Generators* out, const uint32_t* limbs, Py_ssize_t cou
     cdef Hash absorb = Hash(0x43b0d7e5U, 0x931e8875U), emit = Hash(0x8b51f9ddU, 0x58f38dedU)
     cdef uint32_t[4] pool
     cdef uint64_t[9] words
-    cdef Py_ssize_t i, j
+    cdef Py_ssize_t i, j, _
     for i in range(4):
         pool[i] = scramble(&absorb, limbs[i] if i < count else 0)
     for i in range(max(count, 4)):
@@ -36,7 +36,7 @@ cdef void seed_from_limbs(Generators* out, const uint32_t* limbs, Py_ssize_t cou
     out.main = Sfc64(words[0], words[1], words[2], 1)
     out.detail = Sfc64(words[3], words[4], words[5], 1)
     out.spare = Sfc64(words[6], words[7], words[8], 1)
-    for i in range(12):
+    for _ in range(12):
         word(&out.main)
         word(&out.detail)
         word(&out.spare)

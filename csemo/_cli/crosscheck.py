@@ -1,0 +1,44 @@
+"""Compare the compiled backend with the pure-Python reference, bit for bit."""
+
+import shlex
+import sys
+from argparse import ArgumentParser, Namespace
+
+from csemo._crosscheck import crosscheck
+from csemo.study._objective import loaded
+
+from . import options
+from .parsing import integer
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--cases", type=integer, default=200, help="how many random settings (200)")
+    add("--seed", type=integer, default=0, help="draws the settings (0)")
+    add("--first-case", type=integer, default=0, metavar="K", help="begin at this one (0)")
+    add("--max-evaluations", type=integer, default=1000, metavar="N", help="of each run (1000)")
+    options.add_own_problem(parser)
+
+
+def execute(args: Namespace) -> int:
+    problem = loaded(options.own_problem(args))
+    result = crosscheck(
+        **{
+            name: value
+            for name, value in problem.items()
+            if value is not None and value is not False
+        },
+        cases=args.cases,
+        seed=args.seed,
+        first_case=args.first_case,
+        max_evaluations=args.max_evaluations,
+        progress=sys.stderr.isatty(),
+    )
+    if result:
+        print(f"The backends agree in all {result.cases:,} cases.")
+        return 0
+    # Of a flag that is given twice, the last counts.
+    again = ["csemo", *args.words, "--first-case", str(result.failed_case), "--cases", "1"]
+    print(f"The backends differ in case {result.failed_case}, at {result.difference}")
+    print(f"To repeat: {shlex.join(again)}")
+    return 1

@@ -1,0 +1,24 @@
+"""Measure how the runtime of power-law steps grows with a, and fit growth laws."""
+
+from argparse import ArgumentParser, Namespace
+
+from csemo.study import growth
+
+from . import studies
+from .parsing import integer, listed, number
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--out", metavar="DIR", help="(csemo-growth-...)")
+    add("--max-a", type=integer, default=10**6, help="the largest a (1e6)")
+    add("--beta", action=listed(number), default=[1.2, 1.5, 1.8], help="exponents (1.2,1.5,1.8)")
+    add("--n", type=integer, default=2, help="the number of variables (2)")
+    studies.add_study(parser, runs=30)
+
+
+def execute(args: Namespace) -> None:
+    settings = {name: getattr(args, name) for name in ("max_a", "beta", "n", "runs", "seed")}
+    folder = args.out or studies.folder_for("growth", settings)
+    with studies.workers(args) as workers:
+        studies.show(growth(folder, **settings, **workers), folder)

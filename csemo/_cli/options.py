@@ -1,0 +1,122 @@
+"""Groups of flags that several commands share, and the arguments that they stand for."""
+
+from argparse import ArgumentParser, Namespace
+from typing import Any
+
+from csemo._benchmark import RudolphBenchmark, paper_start
+from csemo._laws import LAWS, BilateralGeometric, PowerLaw, StepLaw, UnitStep
+from csemo._settings import ALGORITHMS
+from csemo.study._grid import start_at, steps_of
+from csemo.study._objective import InFile
+
+from .parsing import bound, integer, listed, number, or_multiple, truth
+
+
+def add_laws(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("algorithm and step")
+    add = group.add_argument
+    add(
+        "--algorithm", action=listed(str), metavar="NAME", help=f"{' or '.join(ALGORITHMS)} (gsemo)"
+    )
+    add(
+        "--law", action=listed(str), help=f"{', '.join(LAWS)} (power, or what the next flags imply)"
+    )
+    add("--beta", action=listed(number), help="the power law's exponent (1.5)")
+    add("--q", action=listed(number), help="the geometric law's parameter")
+    add(
+        "--mean-step",
+        action=listed(or_multiple(number)),
+        metavar="M",
+        help="the geometric law by its mean step, such as 50 or a/4",
+    )
+
+
+def laws(args: Namespace) -> dict[str, Any]:
+    """The axes `algorithm`, `step` and `mean_step` of a sweep."""
+    implied = {"geometric": args.q or args.mean_step, "power": args.beta}
+    names = args.law or [name for name, given in implied.items() if given] or ["power"]
+    if unknown := set(names) - set(LAWS):
+        raise ValueError(f"--law must be one of {', '.join(LAWS)}, not {unknown.pop()!r}")
+    if args.beta and "power" not in names:
+        raise ValueError("--beta needs --law power")
+    if ("geometric" in names) != bool(implied["geometric"]):
+        raise ValueError("--law geometric goes with --q or --mean-step")
+    steps: list[StepLaw] = [UnitStep()] if "unit" in names else []
+    steps += map(BilateralGeometric, args.q or ())
+    steps += map(PowerLaw, args.beta or [1.5]) if "power" in names else ()
+    algorithms = args.algorithm or ["gsemo"]
+    return {"algorithm": algorithms, "step": steps or None, "mean_step": args.mean_step}
+
+
+def one_law(args: Namespace, a: int | None) -> dict[str, Any]:
+    axes = laws(args)
+    steps = steps_of(axes["step"], axes["mean_step"])
+    if len(steps) > 1 or len(axes["algorithm"]) > 1:
+        raise ValueError("give one --algorithm and one law; `csemo sweep` takes several")
+    return {"algorithm": axes["algorithm"][0], "step": steps[0].law_at(a)}
+
+
+def add_benchmark(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("the benchmark").add_argument
+    add("--a", type=integer, help="the front has 2a + 1 points (200)")
+    add("--n", type=integer, help="the number of variables (2)")
+    add("--start", type=or_multiple(integer), help="start at (0, START, 0, ...) (100a)")
+
+
+def add_x0(parser: ArgumentParser) -> None:
+    help = "a start point, such as 500,-800; repeat the flag for several"
+    parser.add_argument("--x0", action=listed(integer), metavar="X", help=help)
+
+
+def benchmark(args: Namespace) -> tuple[RudolphBenchmark, Any]:
+    """The problem and x0."""
+    if args.x0 and args.start is not None:
+        raise ValueError("give --x0 or --start, not both")
+    n = args.n if args.n is not None else len(args.x0[0]) if args.x0 else 2
+    problem = RudolphBenchmark(200 if args.a is None else args.a, n)
+    distance = start_at("100a" if args.start is None else args.start, problem.a)
+    return problem, x0(args) or paper_start(n, distance)
+
+
+def x0(args: Namespace) -> Any:
+    return args.x0[0] if args.x0 and len(args.x0) == 1 else args.x0
+
+
+def add_functions(parser: Any) -> None:
+    parser.add_argument("--objective", metavar="FILE.py:NAME", help="your own objective")
+    parser.add_argument("--constraints", metavar="FILE.py:NAME", help="feasible if all are <= 0")
+
+
+def functions(args: Namespace) -> dict[str, Any]:
+    return {
+        "fun": None if args.objective is None else InFile(args.objective, "--objective"),
+        "constraints": None
+        if args.constraints is None
+        else InFile(args.constraints, "--constraints"),
+    }
+
+
+def add_own_problem(parser: ArgumentParser) -> None:
+    add_x0(parser)
+    group = parser.add_argument_group("your own problem")
+    add_functions(group)
+    add = group.add_argument
+    for side in ("lower", "upper"):
+        add(f"--{side}", action=listed(bound), metavar="B", help="one bound, or one per variable")
+    add("--maximize", action=listed(truth), nargs="*", metavar="0|1", help="all, or those with 1")
+    add("--resample", action="store_true", help="count real calls alone")
+    add("--as-array", action="store_true", help="pass x as an int64 array")
+
+
+def own_problem(args: Namespace) -> dict[str, Any]:
+    if args.objective and not args.x0:
+        raise ValueError("--objective needs --x0")
+    sides = [side[0] if side and len(side) == 1 else side for side in (args.lower, args.upper)]
+    return {
+        **functions(args),
+        "x0": x0(args),
+        "bounds": None if sides == [None, None] else sides,
+        "maximize": args.maximize or args.maximize is not None,
+        "resample": args.resample,
+        "as_array": args.as_array,
+    }

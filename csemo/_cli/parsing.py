@@ -1,0 +1,75 @@
+"""Numbers and lists as people type them."""
+
+import argparse
+import math
+import re
+from collections.abc import Callable
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+
+def integer(text: str) -> int:
+    """Exact, also in forms like 1e18."""
+    try:
+        value = Decimal(text)
+        if value.is_finite() and value.adjusted() < 2000 and value == int(value):
+            return int(value)
+    except InvalidOperation:
+        pass
+    raise argparse.ArgumentTypeError(f"{text!r} is not an integer")
+
+
+def number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
+
+
+def bound(text: str) -> int | float | None:
+    special = {"none": None, "inf": math.inf, "+inf": math.inf, "-inf": -math.inf}
+    return special[text.lower()] if text.lower() in special else integer(text)
+
+
+def truth(text: str) -> bool:
+    if text.lower() not in ("0", "1", "true", "false"):
+        raise argparse.ArgumentTypeError(f"{text!r} is not 0, 1, true or false")
+    return text.lower() in ("1", "true")
+
+
+def or_multiple(plain: Callable[[str], Any]) -> Callable[[str], Any]:
+    """Multiples of a, such as 100a or a/4, stay text."""
+    return lambda text: text if "a" in text and text.lower() != "nan" else plain(text)
+
+
+def listed(item: Callable[[str], Any], ranges: bool = False) -> type[argparse.Action]:
+    """An action for values between commas or spaces. With `ranges`, 2:8:3 is 2, 5, 8."""
+
+    class Listed(argparse.Action):
+        def __init__(self, *args: Any, **options: Any) -> None:
+            super().__init__(*args, **{"nargs": "+", **options})
+
+        def __call__(self, parser: Any, space: Any, words: Any, option: Any = None) -> None:
+            values: list[Any] = []
+            try:
+                for text in re.findall(r"[^\s,()\[\]]+", " ".join(words)):
+                    if re.fullmatch(r"0\d\d", text):
+                        raise argparse.ArgumentTypeError(
+                            "write numbers with no thousands separator"
+                        )
+                    values += _range(text) if ranges and ":" in text else [item(text)]
+            except argparse.ArgumentTypeError as error:
+                raise argparse.ArgumentError(self, str(error)) from None
+            earlier = getattr(space, self.dest)
+            earlier = [] if earlier is self.default else earlier
+            # Each --x0 is a point. Any other list just goes on.
+            setattr(space, self.dest, earlier + ([values] if self.dest == "x0" else values))
+
+    return Listed
+
+
+def _range(text: str) -> list[int]:
+    first, last, stride, *extra = [*map(integer, text.split(":")), 1]
+    if len(extra) > 1 or stride < 1 or not 0 <= (last - first) // stride < 10**5:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a range like 20:200:20")
+    return list(range(first, last + 1, stride))

@@ -1,0 +1,29 @@
+"""Print a study's means and intervals, and write them as Markdown, LaTeX and figures."""
+
+from argparse import ArgumentParser, Namespace
+
+from csemo._front import write_fronts
+from csemo.study import Study, report
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", metavar="DIR", help="the study's folder")
+    add("--out", metavar="DIR", help="where to write (the study's folder)")
+    add("--bounds", action="store_true", help="add the paper's upper bounds")
+    add("--fronts", action="store_true", help="export each setting's fronts for moocore")
+
+
+def execute(args: Namespace) -> None:
+    study = Study(args.folder)
+    written = report(study, out=args.out, bounds=args.bounds)
+    files = list(written.files)
+    print(written)
+    for setting in study.settings if args.fronts else ():
+        fronts = study.fronts(setting)
+        if empty := sum(not len(F) for F in fronts):
+            print(f"{empty} runs of {setting} have no feasible point, and no front to export.")
+        if empty < len(fronts):
+            files.append(files[0].with_name(f"fronts_{setting}.dat"))
+            write_fronts(files[-1], [F for F in fronts if len(F)])
+    print(f"In {files[0].parent}: {', '.join(path.name for path in files)}")

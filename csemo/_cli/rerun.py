@@ -1,0 +1,32 @@
+"""Do one row of a study again, and show its result."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from contextlib import redirect_stdout
+
+from csemo._backends import BACKENDS
+from csemo.study import Study
+from csemo.study._objective import loaded
+
+from . import options, output
+from .parsing import integer
+
+
+def configure(parser: ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", metavar="DIR", help="the study's folder")
+    add("setting", help="the row's value in the column `setting`")
+    add("run", type=integer, help="its value in the column `run`")
+    add("--backend", choices=BACKENDS, default="compiled")
+    options.add_functions(parser)
+    output.configure(parser)
+
+
+def execute(args: Namespace) -> None:
+    output.prepare(args)
+    with redirect_stdout(sys.stderr):
+        functions = loaded(options.functions(args))
+        result = Study(args.folder).rerun(
+            args.setting, args.run, **functions, backend=args.backend, trace=bool(args.trace)
+        )
+    output.deliver(result, args)

@@ -1,0 +1,37 @@
+"""Run a grid of settings into a folder. The same command continues after any stop."""
+
+import shlex
+from argparse import ArgumentParser, Namespace
+
+from csemo._backends import BACKENDS
+from csemo.study import sweep
+
+from . import options, studies
+from .parsing import integer, listed, or_multiple
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.epilog = "An axis takes values between commas. --a and --n take ranges: 20:200:20."
+    add = parser.add_argument
+    add("--out", metavar="DIR", required=True, help="the study's folder")
+    add("--extend", action="store_true", help="allow more runs or grid points than it has")
+    add("--max-evaluations", type=integer, metavar="N", help="the budget of each run")
+    add("--trace", action="store_true", help="store the course of each run")
+    add("--backend", choices=BACKENDS, default="compiled")
+    add = parser.add_argument_group("the benchmark").add_argument
+    add("--a", action=listed(integer, ranges=True), help="the front has 2a + 1 points")
+    add("--n", action=listed(integer, ranges=True), help="numbers of variables (2)")
+    add("--start", action=listed(or_multiple(integer)), help="start at (0, START, 0, ...) (100a)")
+    options.add_own_problem(parser)
+    options.add_laws(parser)
+    studies.add_study(parser, runs=50)
+
+
+def execute(args: Namespace) -> None:
+    names = ("a", "n", "start", "runs", "seed", "max_evaluations", "trace", "extend", "backend")
+    arguments = {name: getattr(args, name) for name in names}
+    arguments.update(options.laws(args), **options.own_problem(args))
+    with studies.workers(args) as workers:
+        study = sweep(args.out, **arguments, **workers)
+    print(f"{len(study):,} runs of {len(study.settings):,} settings are in {args.out}.")
+    print(f"For tables and figures: csemo report {shlex.quote(args.out)}")

@@ -1,0 +1,77 @@
+"""The compiled backend against the reference, on random settings."""
+
+import warnings
+from dataclasses import dataclass
+from random import Random
+from typing import Any
+
+from csemo._backends import backend_named
+from csemo._checks import flag, integer
+from csemo._progress import progress_bar
+from csemo._wrapping import IntegerOverflowWarning
+
+from .cases import draw_benchmark, draw_problem, draw_rules
+from .comparisons import compare_archives, compare_runs, compare_samplers
+
+
+@dataclass(frozen=True)
+class CrosscheckResult:
+    """It is true if the backends agreed."""
+
+    cases: int
+    """The number of cases that agreed."""
+    failed_case: int | None = None
+    difference: str | None = None
+    """The first difference, and the setting in which it arose."""
+
+    def __bool__(self) -> bool:
+        return self.failed_case is None
+
+
+def crosscheck(
+    fun: Any = None,
+    x0: Any = None,
+    *,
+    cases: int = 200,
+    seed: int = 0,
+    first_case: int = 0,
+    max_evaluations: int = 1000,
+    progress: bool = False,
+    **options: Any,
+) -> CrosscheckResult:
+    """Compare the two backends bit for bit, and stop at the first difference.
+
+    The cases draw samplers, archives, the benchmark and general objectives in turn. With `fun` and
+    `x0`, each is a run on that objective, which must be deterministic; `options` are then further
+    arguments of `Optimizer`, such as `bounds`. A case follows from `seed` and its number alone.
+
+    >>> bool(crosscheck(cases=6))
+    True
+    """
+    count, first = integer(cases, "cases", 1), integer(first_case, "first_case", 0)
+    seed, budget = integer(seed, "seed", 0), integer(max_evaluations, "max_evaluations", 1, 10**7)
+    if fun is None and (x0 is not None or options):
+        raise ValueError(f"{next(iter(options), 'x0')} is for your own objective, and needs one")
+    backend_named("compiled")
+    with progress_bar(flag(progress, "progress"), "cases") as show:
+        for done, case in enumerate(range(first, first + count)):
+            show(done / count, f"{done} of {count}")
+            random = Random(f"{seed}/{case}")
+            if fun is None:
+                difference = _built_in(random, case, budget)
+            else:
+                arguments = {"fun": fun, "x0": x0, **draw_rules(random), **options}
+                if options.get("resample") and "step" not in options:
+                    del arguments["step"]  # an extreme law might never hit the bounds' box
+                difference = compare_runs(random, arguments, budget)
+            if difference:
+                return CrosscheckResult(done, case, difference)
+        show(1, f"{count} of {count}")
+    return CrosscheckResult(count)
+
+
+def _built_in(random: Random, case: int, budget: int) -> str | None:
+    if case % 6 < 2:
+        return (compare_samplers, compare_archives)[case % 6](random)
+    with warnings.catch_warnings(action="ignore", category=IntegerOverflowWarning):
+        return compare_runs(random, (draw_benchmark, draw_problem)[case % 2](random), budget)

@@ -1,0 +1,133 @@
+"""Random settings, ordinary and extreme."""
+
+import ctypes
+import math
+from collections.abc import Callable
+from random import Random
+from typing import Any
+
+from csemo._benchmark import RudolphBenchmark
+from csemo._contract import LIMIT, Point, Value
+from csemo._laws import BilateralGeometric, PowerLaw, StepLaw, UnitStep
+from csemo._native import PROTOTYPE, CObjective
+from csemo._settings import ALGORITHMS
+
+SPELLINGS: dict[str, Callable[[int], Value]] = {
+    "ints": lambda v: v,
+    "floats": lambda v: v / 7,
+    "ties": lambda v: v // 8,
+    "ints and floats": lambda v: v // 2 if v % 4 == 0 else v / 2,
+    "ints around 2**53": lambda v: 2**53 - 40 + v,
+    "huge ints": lambda v: 2**1100 + v if v % 3 else 2.0**70,
+    "zeros and infinities": lambda v: (-0.0, 0, 0.0, math.inf, v, v, -v, v)[v % 8],
+}
+"""Ways to turn an integer into an objective value."""
+
+
+def draw_law(random: Random, extreme: float = 0.25) -> StepLaw:
+    if random.random() < extreme:
+        return random.choice(
+            [
+                BilateralGeometric(10 ** random.uniform(-20, -3)),
+                BilateralGeometric(1 - 10 ** random.uniform(-4, -1)),
+                PowerLaw(1 + 10 ** random.uniform(-2, -1)),
+                PowerLaw(1 + 10 ** random.uniform(-14, 4)),
+            ]
+        )
+    ordinary = [
+        BilateralGeometric(10 ** random.uniform(-2, -0.2)),
+        PowerLaw(random.uniform(1.1, 3)),
+    ]
+    return random.choice([UnitStep(), PowerLaw(1.5), *ordinary])
+
+
+def draw_rules(random: Random) -> dict[str, Any]:
+    return {
+        "algorithm": random.choice(ALGORITHMS),
+        "step": draw_law(random),
+        "rng": random.getrandbits(random.choice([4, 32, 64, 200])),
+        "trace": random.random() < 0.3,
+    }
+
+
+def draw_starts(random: Random, n: int, scale: int) -> list[Point]:
+    count = random.choice([1, 1, 1, 2, 5])
+    return [tuple(random.randint(-scale, scale) for _ in range(n)) for _ in range(count)]
+
+
+def draw_benchmark(random: Random) -> dict[str, Any]:
+    n = random.choice([1, 2, 2, 2, 3, 5, 10, 40])
+    scale = random.choice([0, 5, 50, 50, 1000, 2**61 // n])
+    problem = RudolphBenchmark(random.choice([0, 1, 3, 10, 40, 100, 5000]), n)
+    arguments = {"fun": problem, "x0": draw_starts(random, n, scale), **draw_rules(random)}
+    if random.random() < 0.2:
+        arguments.update(draw_options(random, arguments, 2))
+    return arguments
+
+
+def draw_problem(random: Random) -> dict[str, Any]:
+    n, m = random.choice([1, 2, 3, 6]), random.choice([1, 2, 2, 2, 3, 4, 5, 6])
+    origin = random.choice([0, 0, 0, 2**53, LIMIT - 40, 40 - LIMIT])
+    centres = [[origin + random.randint(-15, 15) for _ in range(n)] for _ in range(m)]
+    spelling, power = random.choice(list(SPELLINGS)), random.choice([1, 2])
+    fun: Any = Distances(centres, power, spelling)
+    if random.random() < 0.15:
+        fun = _through_c(Distances(centres, power, "floats"), m)
+    starts = [tuple(origin + v for v in x) for x in draw_starts(random, n, 40)]
+    arguments = {"fun": fun, "x0": starts, **draw_rules(random)}
+    return arguments | draw_options(random, arguments, m)
+
+
+def draw_options(random: Random, arguments: dict[str, Any], m: int) -> dict[str, Any]:
+    options: dict[str, Any] = {}
+    starts, step = arguments["x0"], arguments["step"]
+    if random.random() < 0.4:
+        columns = list(zip(*starts, strict=True))
+        lower = [random.choice([None, min(c) - random.choice([0, 3, 50])]) for c in columns]
+        options["bounds"] = lower, [max(c) + random.choice([1, 3, 50]) for c in columns]
+    if random.random() < 0.3:
+        options["maximize"] = [random.random() < 0.5 for _ in range(m)]
+    if random.random() < 0.3:
+        ceiling = sum(starts[0]) + random.randint(-20, 20)
+        options["constraints"] = lambda x: (sum(x) - ceiling, x[0] % 5 - 3.5)
+    if random.random() < 0.3 and step.pmf(1, backend="reference") > 0.02:
+        options["resample"] = True
+    return options
+
+
+class Distances:
+    """Each objective is the distance to a centre."""
+
+    def __init__(self, centres: list[list[int]], power: int, spelling: str) -> None:
+        self.centres, self.power, self.spelling = centres, power, spelling
+
+    def __call__(self, x: Point) -> list[Value]:
+        sums = (
+            sum(abs(v - c) ** self.power for v, c in zip(x, centre, strict=True))
+            for centre in self.centres
+        )
+        return list(map(SPELLINGS[self.spelling], sums))
+
+    def __repr__(self) -> str:
+        return f"<{len(self.centres)} distances as {self.spelling}>"
+
+
+def _through_c(fun: Distances, m: int) -> CObjective:
+    def call(x: Any, n: int, f: Any, count: int, data: ctypes.c_void_p) -> int:
+        for j, value in enumerate(fun(tuple(x[:n]))):
+            f[j] = value
+        return 0
+
+    return CObjective(PROTOTYPE(call), m)
+
+
+def draw_values(random: Random, m: int, count: int) -> list[list[Value]]:
+    """Near a front that moves on, so that many enter and many are evicted."""
+    spell, width = SPELLINGS[random.choice(list(SPELLINGS))], random.choice([4, 30, 3000])
+    rows = []
+    for i in range(count):
+        row = [random.randrange(width) for _ in range(m - 1)]
+        leap = random.randrange(width) if random.random() < 0.01 else 0
+        row.append(m * width - sum(row) + random.randrange(3) - i // 100 - leap)
+        rows.append([spell(v) for v in row])
+    return rows

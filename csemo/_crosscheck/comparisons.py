@@ -1,0 +1,116 @@
+"""Each comparison does the same on both backends, and says where they first differ, if they do."""
+
+from itertools import accumulate
+from random import Random
+from typing import Any
+
+import numpy as np
+
+from csemo._archive import ParetoArchive
+from csemo._backends import BACKENDS
+from csemo._checks import shown
+from csemo._contract import Point
+from csemo._optimizer import Optimizer
+
+from .cases import draw_law, draw_values
+
+
+def first_difference(compiled: Any, reference: Any, where: str) -> str | None:
+    """Exactly: 1 is not 1.0, and 0.0 is not -0.0."""
+    if repr(compiled) == repr(reference):
+        return None
+    if isinstance(compiled, dict):
+        parts = [(f"{where}, {key}", compiled[key], reference[key]) for key in compiled]
+    elif isinstance(compiled, list) and isinstance(reference, list):
+        pairs = enumerate(zip(compiled, reference, strict=False))
+        parts = [(f"{where}[{i}]", *pair) for i, pair in pairs]
+        parts.append((f"{where}, length", len(compiled), len(reference)))
+    else:
+        return f"{where}: compiled has {shown(compiled)}, reference has {shown(reference)}"
+    return next(filter(None, (first_difference(c, r, place) for place, c, r in parts)), where)
+
+
+def compare_samplers(random: Random) -> str | None:
+    law, seed = draw_law(random, extreme=0.5), random.getrandbits(64)
+    k = [round(2 ** random.uniform(0, 70)) for _ in range(50)] + list(range(-3, 4))
+    compiled, reference = (
+        {
+            "draw": law.sample(1000, rng=seed, backend=backend).tolist(),
+            "pmf": law.pmf(k, backend=backend).tolist(),
+            "sf": law.sf(k, backend=backend).tolist(),
+        }
+        for backend in BACKENDS
+    )
+    return first_difference(compiled, reference, f"{law} with rng={seed}")
+
+
+def compare_archives(random: Random) -> str | None:
+    m = random.randint(1, 6)
+    rows = draw_values(random, m, random.choice([30, 300]))
+    maximize = [random.random() < 0.5] * m if random.random() < 0.7 else [True] + [False] * (m - 1)
+    table = np.array([[max(-(2**62), min(v, 2**62)) for v in row] for row in rows])
+
+    def observe(backend: str) -> dict[str, Any]:
+        single, batch = (ParetoArchive(m, maximize=maximize, backend=backend) for _ in range(2))
+        added = [single.add(f, (i,)) for i, f in enumerate(rows)]
+        for part in np.array_split(np.arange(len(rows)), 2):
+            batch.add_many(table[part], part[:, None])
+        return {
+            "add": added,
+            "slots": single._population.members().X.tolist(),
+            "F": single.exact_F.tolist(),
+            "X after add_many": batch.X.tolist(),
+        }
+
+    return first_difference(observe("compiled"), observe("reference"), f"{m}-objective archive")
+
+
+def compare_runs(random: Random, arguments: dict[str, Any], evaluations: int) -> str | None:
+    """Stops are few at first, since a run in one stretch takes other paths than one in steps."""
+    strides = accumulate(random.choice([1, 2, 7, 50, 400]) for _ in range(evaluations))
+    stops = [stop for stop in strides if stop < evaluations] + [evaluations]
+    if found := _diverges(arguments, stops):
+        at, difference = _diverges(arguments, list(range(1, found[0] + 1))) or found
+        setting = ", ".join(f"{name}={shown(value)}" for name, value in arguments.items())
+        return f"evaluation {at}{difference}\nin minimize({setting})"
+    return None
+
+
+def _diverges(arguments: dict[str, Any], stops: list[int]) -> tuple[int, str] | None:
+    compiled, reference = (_Witness(arguments, backend) for backend in BACKENDS)
+    for stop in stops:
+        if difference := first_difference(compiled.at(stop), reference.at(stop), ""):
+            return stop, difference
+        if reference.optimizer.evaluations < stop:
+            break
+    return None
+
+
+class _Witness:
+    """A run, with all that can be seen of it."""
+
+    def __init__(self, arguments: dict[str, Any], backend: str) -> None:
+        self.optimizer = Optimizer(**arguments, backend=backend)
+        self.calls: list[Point] = []
+        objective = self.optimizer._run.objective
+
+        def fun(x: Point) -> Any:
+            self.calls.append(x)
+            return objective.fun(x)
+
+        # The fast paths call no Python, so their runs show in the states alone.
+        if not objective.native and not self.optimizer._run.fast:
+            self.optimizer._run.objective = objective._replace(fun=fun)
+
+    def at(self, evaluations: int) -> dict[str, Any]:
+        self.calls = []
+        result = self.optimizer.run(max_evaluations=evaluations)
+        snapshot = self.optimizer._run.snapshot()
+        return {
+            "point given to the objective": self.calls,
+            **vars(snapshot.state),
+            "trace": snapshot.trace,
+            "X": result.X.tolist(),
+            "F": result.F.tolist(),
+            "stop_reason": result.stop_reason,
+        }

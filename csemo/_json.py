@@ -1,0 +1,24 @@
+"""Exact numbers in JSON. Those that a reader would round or refuse are stored as strings."""
+
+import math
+from typing import Any
+
+
+def encode(item: Any) -> Any:
+    if isinstance(item, list | tuple):
+        return [encode(v) for v in item]
+    if isinstance(item, int):
+        return item if abs(item) <= 2**53 else hex(item)
+    if isinstance(item, dict):
+        return {key: encode(v) for key, v in item.items()}
+    return str(item) if item in (math.inf, -math.inf) else item
+
+
+def decode(item: Any) -> Any:
+    if isinstance(item, list):
+        return [decode(v) for v in item]
+    if isinstance(item, dict):
+        return {key: decode(v) for key, v in item.items()}
+    if isinstance(item, str) and item.startswith(("0x", "-0x")):
+        return int(item, 16)
+    return float(item) if item in ("inf", "-inf") else item

@@ -1,0 +1,144 @@
+"""The figures of a report. They bypass pyplot, so they open no window and keep no state."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+
+from csemo._extras import optional
+
+from ._series import Row, bounds_of, coordinates, labelled, named, varying
+from ._study import Study
+
+MAX_NAMED = 24
+"""With more series than this, a legend would hide the figure."""
+MAX_TRACED_SETTINGS, MAX_TRACED_RUNS = 10, 8
+
+
+def new_figure(columns: int = 1, width: float = 7.0, height: float = 4.5) -> tuple[Any, list[Any]]:
+    figure = optional("matplotlib.figure", "plot").Figure((width, height), layout="constrained")
+    axes = list(figure.subplots(1, columns, squeeze=False)[0])
+    for ax in axes:
+        ax.grid(alpha=0.25)
+    return figure, axes
+
+
+def of_study(study: Study, bounds: bool) -> dict[str, Any]:
+    if not len(study):
+        return {}
+    _, shared, rows = labelled(study)
+    axes = varying(study)
+    if study._plan.objective:
+        figures = {"share": _by_setting(rows, "share", "share of the pooled front", False)}
+        if len(next(iter(study._pooled), ())) == 2:
+            figures["fronts"] = _fronts(study, rows)
+    elif along := next((axis for axis in ("a", "n") if axis in axes), None):
+        others = [axis for axis in axes if axis != along]
+        figures = {"runtime": _along(rows, along, others, bounds)}
+    else:
+        figures = {
+            "runtime": _by_setting(rows, "evaluations", "evaluations to cover the front", bounds)
+        }
+    if study._plan.trace:
+        figures["traces"] = _traces(study, rows)
+    for figure in figures.values():
+        figure.suptitle(shared.strip(" ()"), parse_math=False, fontsize="medium")
+    return figures
+
+
+def _is_cut_short(record: dict[str, Any]) -> bool:
+    return bool(record.get("finished", record["runs"]) < record["runs"])
+
+
+def _legend(figure: Any, ax: Any) -> None:
+    handles, labels = ax.get_legend_handles_labels()
+    if 0 < len(labels) <= MAX_NAMED:
+        legend = figure.legend(handles, labels, loc="outside right center", fontsize="small")
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+
+
+def _key(rows: list[Row], bounds: str) -> str:
+    hollow = "; hollow: unfinished runs left out" * any(_is_cut_short(r) for *_, r in rows)
+    return f"means with 95% intervals{hollow}{bounds}"
+
+
+def _along(rows: list[Row], along: str, others: list[str], bounds: bool) -> Any:
+    figure, (ax,) = new_figure(width=9.5)
+    series = defaultdict(list)
+    for _, entry, record in sorted(rows, key=lambda row: row[2][along]):
+        series[named(entry, others)].append((entry, record))
+    for i, (label, points) in enumerate(series.items()):
+        x = np.array([record[along] for _, record in points])
+        mean, high = np.array([(r["evaluations"].mean, r["evaluations"].high) for _, r in points]).T
+        style = {"color": f"C{i % 10}", "marker": "os^Dv"[i // 10 % 5], "markersize": 4}
+        ax.errorbar(x, mean, high - mean, label=label or None, capsize=2, **style)
+        cut = [_is_cut_short(record) for _, record in points]
+        ax.plot(x[cut], mean[cut], "o", color=style["color"], markerfacecolor="white", zorder=3)
+        if bounds:
+            limits = [bounds_of(entry.setting).total + 1 for entry, _ in points]
+            ax.plot(x, limits, "--", color=style["color"], linewidth=1)
+    values = [record[along] for *_, record in rows]
+    if min(values) > 0 and max(values) > 20 * min(values):
+        ax.set_xscale("log")
+    if any(record["finished"] for *_, record in rows):
+        ax.set_yscale("log")
+    ax.set(xlabel=along, ylabel="evaluations to cover the front")
+    ax.set_title(_key(rows, "; dashed: upper bounds" * bounds), fontsize="small")
+    _legend(figure, ax)
+    return figure
+
+
+def _by_setting(rows: list[Row], key: str, label: str, bounds: bool) -> Any:
+    figure, (ax,) = new_figure(width=8, height=min(30, 1.8 + 0.3 * len(rows)))
+    for i, (_, entry, record) in enumerate(rows):
+        value, face = record[key], "white" if _is_cut_short(record) else "C0"
+        ax.errorbar(value.mean, i, xerr=value.high - value.mean, fmt="oC0", mfc=face, capsize=3)
+        if bounds:
+            ax.plot(bounds_of(entry.setting).total + 1, i, "|k", markersize=10)
+    ax.set_yticks(range(len(rows)), [", ".join(labels) for labels, *_ in rows], parse_math=False)
+    ax.set(xlabel=label, ylim=(len(rows) - 0.5, -0.5))
+    if any(record.get("finished") for *_, record in rows):
+        ax.set_xscale("log")
+    ax.set_title(_key(rows, "; bars: upper bounds" * bounds), fontsize="small")
+    return figure
+
+
+def _fronts(study: Study, rows: list[Row]) -> Any:
+    figure, (ax,) = new_figure(width=9)
+    pooled = np.array(sorted(study._pooled), np.float64)
+    ax.plot(*pooled.T, "o", color="0.8", markersize=8, label="pooled front")
+    for i, (labels, entry, _) in enumerate(rows):
+        if first := next(study._records(entry.setting), {}).get("F"):
+            F = np.array(first, np.float64)
+            ax.plot(*F.T, "x+1234"[i % 6], label=f"{', '.join(labels)}: first run")
+    ax.set(xlabel="$f_1$", ylabel="$f_2$")
+    _legend(figure, ax)
+    return figure
+
+
+def _traces(study: Study, rows: list[Row]) -> Any:
+    on_benchmark = "a" in coordinates(rows[0][1])
+    figure, axes = new_figure(3 + on_benchmark, width=16, height=4)
+    size, norm, found = axes[0], axes[-2], axes[-1]
+    picks = np.unique(np.linspace(0, len(rows) - 1, MAX_TRACED_SETTINGS).round().astype(int))
+    for i, (labels, entry, _) in enumerate(rows[pick] for pick in picks):
+        style = {"color": f"C{i}", "linewidth": 0.8, "alpha": 0.7}
+        for run, trace in enumerate(study.traces(entry.setting.key)[:MAX_TRACED_RUNS]):
+            label = None if run else ", ".join(labels)
+            size.plot(trace.evaluations, trace.size, label=label, **style)
+            norm.plot(trace.evaluations, trace.least_norm, **style)
+            if trace.covered is not None and entry.setting.a is not None:
+                axes[1].plot(trace.evaluations, trace.covered / (2 * entry.setting.a + 1), **style)
+            if run == 0:
+                place = np.linspace(0, 1, len(trace.found_at))
+                found.plot(place, trace.found_at, ".", markersize=2, color=style["color"])
+    for ax in axes[:-1]:
+        ax.set(xscale="log", xlabel="evaluations")
+    if on_benchmark:
+        axes[1].set_ylabel("share of the front covered")
+    size.set(yscale="symlog", ylabel="population size", ylim=(0.8, None))
+    norm.set(yscale="symlog", ylabel="least L1 norm", ylim=(-0.2, None))
+    found.set(yscale="log", xlabel="place in the final front (first run)", ylabel="found at")
+    _legend(figure, size)
+    return figure

@@ -1,0 +1,115 @@
+"""The report of any study."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from csemo._checks import flag
+from csemo._files import PathLike, path_of
+
+from . import _figures
+from ._plan import Entry
+from ._render import Report, Table, export, number
+from ._series import bounds_of, labelled
+from ._statistics import Estimate
+from ._study import Study
+
+PHASES = {"first_hit": "First hit", "cover": "Cover", "evaluations": "Total"}
+
+
+def report(study: Study | PathLike, *, out: PathLike | None = None, bounds: bool = False) -> Report:
+    """Summarise a study as report.md, report.tex and figures, in `out` or else in its folder.
+
+    `bounds` adds the paper's upper bounds. The figures need matplotlib.
+    """
+    study = study if isinstance(study, Study) else Study(study)
+    if flag(bounds, "bounds") and study._plan.objective:
+        raise ValueError("bounds are known for the benchmark only, not for your own objective")
+    tables = _own_tables(study) if study._plan.objective else _benchmark_tables(study, bounds)
+    if not study.complete:
+        done = f"{len(study):,} of {study._plan.total_runs:,}"
+        for table in tables:
+            table.notes.append(f"The study is incomplete: {done} runs are done.")
+    folder = study.folder if out is None else path_of(out, "out")
+    return publish(tables, folder, "report", lambda: _figures.of_study(study, bounds))
+
+
+def publish(
+    tables: list[Table], folder: Path, stem: str, draw: Callable[[], dict[str, Any]]
+) -> Report:
+    folder.mkdir(parents=True, exist_ok=True)
+    text, files = "\n".join(table.text() for table in tables), export(tables, folder, stem)
+    try:
+        for name, figure in draw().items():
+            files.append(folder / f"{name}.png")
+            figure.savefig(files[-1], dpi=120)
+    except ImportError as error:
+        text += f"\nNo figures were drawn: {error}\n"
+    return Report(text, tuple(files))
+
+
+def _cells(value: Estimate, digits: int = 0, scale: float = 1) -> list[str]:
+    mean, sd, low, high = (number(scale * v, digits) for v in value[1:])
+    return [mean, sd, f"{low} to {high}" if value.runs > 1 else "-"]
+
+
+def _benchmark_tables(study: Study, with_bounds: bool) -> list[Table]:
+    header, shared, rows = labelled(study)
+    cut_short = sum(record["runs"] - record["finished"] for _, _, record in rows)
+    note = (
+        f"* {cut_short:,} runs met the budget of {study._plan.max_evaluations or 0:,} evaluations "
+        "first. They are left out, so these means are too low."
+    )
+
+    def finished(record: dict[str, Any]) -> str:
+        mark = "*" if record["finished"] < record["runs"] else ""
+        return f"{record['finished']}/{record['runs']}{mark}"
+
+    tables = [
+        Table(
+            f"{title}, in evaluations{shared}",
+            [*header, "finished", "mean", "sd", "95% interval"],
+            [[*labels, finished(record), *_cells(record[key])] for labels, _, record in rows],
+            [note] if cut_short else [],
+            len(header),
+        )
+        for key, title in PHASES.items()
+    ]
+    if with_bounds:
+        tables.append(
+            Table(
+                f"Means and the paper's upper bounds, in iterations{shared}",
+                [*header, "finished", "phase 1", "bound", "phase 2", "bound", "total", "bound"],
+                [[*labels, finished(r), *_against_bounds(entry, r)] for labels, entry, r in rows],
+                ["Phase 1 ends at the all-zero point. Bounds need n >= 2 and beta < 2."]
+                + [note] * bool(cut_short),
+                len(header),
+            )
+        )
+    return tables
+
+
+def _against_bounds(entry: Entry, record: dict[str, Any]) -> list[str]:
+    first, total = record["origin_hit"].mean - 1, record["evaluations"].mean - 1
+    pairs = zip((first, total - first, total), bounds_of(entry.setting), strict=True)
+    return [number(value) for pair in pairs for value in pair]
+
+
+def _own_tables(study: Study) -> list[Table]:
+    header, shared, rows = labelled(study)
+    plan = study._plan
+    subject = f"{(plan.objective or {})['name']} after {plan.max_evaluations:,} evaluations{shared}"
+    pooled = f"The pooled front is the {len(study._pooled):,} non-dominated values of all runs."
+    return [
+        Table(
+            f"{title}: {subject}",
+            [*header, "runs", "mean", "sd", "95% interval"],
+            [[*labels, str(r["runs"]), *_cells(r[key], 1, scale)] for labels, _, r in rows],
+            notes,
+            len(header),
+        )
+        for title, key, scale, notes in (
+            ("Front size", "size", 1, []),
+            ("Share of the pooled front, in %", "share", 100, [pooled]),
+        )
+    ]

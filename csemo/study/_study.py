@@ -1,0 +1,168 @@
+"""Reading a study."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from csemo._archive import ParetoArchive
+from csemo._checks import integer, shown
+from csemo._files import PathLike, path_of
+from csemo._json import decode
+from csemo._result import Result
+from csemo._trace import Trace
+
+from . import _details, _manifest, _table
+from ._batch import Job
+from ._outcomes import EVALUATIONS, FIRST_HIT, ORIGIN_HIT, SIZE, Outcomes, covers_front
+from ._plan import Setting, StudyError
+from ._statistics import estimate
+
+
+@final
+class Study:
+    """A study folder as it stands when opened, finished or not. Opening changes nothing.
+
+    A setting is named by its key, as in the column `setting` of runs.csv.
+    """
+
+    def __init__(self, folder: PathLike) -> None:
+        self._folder = path_of(folder, "folder")
+        if self._folder.name in (_table.NAME, _manifest.NAME) and self._folder.is_file():
+            self._folder = self._folder.parent
+        self._plan = _manifest.read(self._folder)
+        self._outcomes, _ = _table.read(self._folder, self._plan)
+
+    @classmethod
+    def _of(cls, folder: Path, outcomes: Outcomes) -> Self:
+        study = cls.__new__(cls)
+        study._folder, study._plan, study._outcomes = folder, outcomes.plan, outcomes
+        return study
+
+    @property
+    def folder(self) -> Path:
+        return self._folder
+
+    @property
+    def settings(self) -> list[str]:
+        """The keys, in the order of the grid."""
+        return list(self._plan.settings)
+
+    @property
+    def complete(self) -> bool:
+        return len(self) == self._plan.total_runs
+
+    def __len__(self) -> int:
+        """The number of runs that are done."""
+        return len(self._outcomes)
+
+    def __repr__(self) -> str:
+        return f"<Study {self._folder}: {len(self):,} of {self._plan.total_runs:,} runs done>"
+
+    def summary(self) -> list[dict[str, Any]]:
+        """A dict for each setting: its values, its count of `runs`, and `Estimate`s.
+
+        On the benchmark these are `first_hit`, `cover`, `origin_hit` and `evaluations`, over the
+        `finished` runs alone: those that covered the front. On your own objective they are `size`
+        and `share`, a run's share of the non-dominated values that all runs found together.
+        """
+        return [dict(record) for record in self._summary]
+
+    @cached_property
+    def _summary(self) -> list[dict[str, Any]]:
+        records = []
+        for setting, runs, rows in self._outcomes:
+            record: dict[str, Any] = dict(
+                zip(_table.COLUMNS, _table.setting_cells(setting), strict=False), runs=len(runs)
+            )
+            if setting.a is None:
+                fronts = (record["F"] for record in self._records(setting))
+                shares = [sum(tuple(f) in self._pooled for f in F) for F in fronts]
+                record["size"] = estimate(rows[:, SIZE])
+                record["share"] = estimate(np.array(shares) / max(1, len(self._pooled)))
+            else:
+                rows = rows[covers_front(setting, rows)]
+                record["finished"] = len(rows)
+                record["first_hit"] = estimate(rows[:, FIRST_HIT])
+                record["cover"] = estimate(rows[:, EVALUATIONS] - rows[:, FIRST_HIT])
+                record["origin_hit"] = estimate(rows[:, ORIGIN_HIT])
+                record["evaluations"] = estimate(rows[:, EVALUATIONS])
+            records.append(record)
+        return records
+
+    @cached_property
+    def _pooled(self) -> set[tuple[Any, ...]]:
+        archive, maximize = None, (self._plan.objective or {})["maximize"]
+        for setting in self._plan.settings.values():
+            for F in filter(None, (record["F"] for record in self._records(setting))):
+                if archive is None:
+                    archive = ParetoArchive(len(F[0]), maximize=maximize)
+                for f in F:
+                    archive.add(f)
+        return set() if archive is None else set(map(tuple, archive.exact_F.tolist()))
+
+    def fronts(self, setting: str) -> list[NDArray[Any]]:
+        """The final `F` of each run that is done. `csemo.write_fronts` exports them.
+
+        On the benchmark, a run that met its budget is done again to get its population.
+        """
+        s = self._setting(setting)
+        if s.a is None:
+            stored = (record["F"] for record in self._records(s))
+            return [np.array(F) if F else np.empty((0, 0)) for F in stored]
+        runs, whole = self._outcomes.done(s), s.benchmark()[0].pareto_front()
+        whole.flags.writeable = False  # all finished runs share it
+        finished = covers_front(s, self._outcomes.tables[s.key][runs])
+        pairs = zip(runs.tolist(), finished, strict=True)
+        return [whole if covers else self.rerun(setting, run).F for run, covers in pairs]
+
+    def traces(self, setting: str) -> list[Trace]:
+        """The trace of each run that is done. `found_at` keeps 1,025 evenly spaced members."""
+        if not self._plan.trace:
+            raise StudyError(f"{self._folder} was run without trace")
+        stored = (record["trace"] for record in self._records(self._setting(setting)))
+        return list(map(_details.trace_from, stored))
+
+    def rerun(
+        self,
+        setting: str,
+        run: int,
+        *,
+        fun: Any = None,
+        constraints: Callable[[Any], Any] | None = None,
+        backend: str = "compiled",
+        trace: bool = False,
+    ) -> Result:
+        """Do one run again. A folder holds no code, so pass your own `fun` and `constraints`."""
+        plan, s, arguments = self._plan, self._setting(setting), None
+        number = integer(run, "run", 0, plan.runs - 1)
+        stored = plan.objective or {}
+        if (fun is None) == bool(stored):
+            ran_on = f"your objective {stored['name']}" if stored else "the benchmark"
+            raise ValueError(f"fun must be as it was: the study ran on {ran_on}")
+        if (constraints is None) == bool(stored.get("constraints")):
+            ran_how = "with" if constraints is None else "without"
+            raise ValueError(f"constraints must be as they were: the study ran {ran_how} them")
+        if stored:
+            names = ("x0", "bounds", "maximize", "resample", "as_array")
+            arguments = {name: decode(stored[name]) for name in names}
+            arguments.update(fun=fun, constraints=constraints)
+        job = Job(plan.seed, plan.max_evaluations, trace, backend, arguments)
+        optimizer = job.optimizer(s, int(s.seeds(plan.seed, np.array([number]))[0]))
+        return optimizer.run(max_evaluations=plan.max_evaluations)
+
+    def _setting(self, key: str) -> Setting:
+        if not isinstance(key, str) or key not in self._plan.settings:
+            raise ValueError(f"setting must be one of {shown(self.settings)}, not {shown(key)}")
+        return self._plan.settings[key]
+
+    @cached_property
+    def _offsets(self) -> _details.Offsets:
+        return _details.index(self._folder)
+
+    def _records(self, setting: Setting) -> Iterator[dict[str, Any]]:
+        runs = self._outcomes.done(setting).tolist()
+        return _details.records(self._folder, self._offsets, setting.key, runs)
