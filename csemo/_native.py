@@ -55,6 +55,9 @@ class CObjective:
             raise failure(status, at)
         return tuple(f)
 
+    def __repr__(self) -> str:
+        return f"<CObjective: {self._n_objectives} objectives>"
+
     def __reduce__(self) -> Any:
         raise TypeError("a CObjective holds an address in this process, so it cannot be pickled")
 

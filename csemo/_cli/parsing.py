@@ -60,6 +60,8 @@ def listed(item: Callable[[str], Any], ranges: bool = False) -> type[argparse.Ac
                     values += _range(text) if ranges and ":" in text else [item(text)]
             except argparse.ArgumentTypeError as error:
                 raise argparse.ArgumentError(self, str(error)) from None
+            if words and not values:
+                raise argparse.ArgumentError(self, "expected at least one value")
             earlier = getattr(space, self.dest)
             earlier = [] if earlier is self.default else earlier
             # Each --x0 is a point. Any other list just goes on.

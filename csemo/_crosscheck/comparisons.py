@@ -1,5 +1,6 @@
 """Each comparison does the same on both backends, and says where they first differ, if they do."""
 
+from inspect import isfunction
 from itertools import accumulate
 from random import Random
 from typing import Any
@@ -71,7 +72,10 @@ def compare_runs(random: Random, arguments: dict[str, Any], evaluations: int) ->
     stops = [stop for stop in strides if stop < evaluations] + [evaluations]
     if found := _diverges(arguments, stops):
         at, difference = _diverges(arguments, list(range(1, found[0] + 1))) or found
-        setting = ", ".join(f"{name}={shown(value)}" for name, value in arguments.items())
+        setting = ", ".join(
+            f"{name}={value.__name__ if isfunction(value) else shown(value)}"
+            for name, value in arguments.items()
+        )
         return f"evaluation {at}{difference}\nin minimize({setting})"
     return None
 

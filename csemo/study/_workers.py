@@ -43,6 +43,4 @@ def workers_of(executor: Any, workers: Any) -> Iterator[Workers]:
         dask = executor.get_executor(pure=False)
         yield Workers(dask, lambda: threads_in_second(int(time.monotonic())), None)
     else:
-        raise TypeError(
-            f"executor must be an Executor or a Dask Client, not {shown(executor)}"
-        )
+        raise TypeError(f"executor must be an Executor or a Dask Client, not {shown(executor)}")

@@ -1,0 +1,49 @@
+"""Answers found by brute force, and objectives and helpers that several test files share."""
+
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+DATA = Path(__file__).parent / "data"
+ROOT = Path(__file__).parent.parent
+
+
+def spheres(x):
+    return sum(v * v for v in x), sum((v - 9) ** 2 for v in x)
+
+
+def non_dominated(values):
+    """The distinct minimal vectors, sorted."""
+    distinct = set(map(tuple, values))
+    return sorted(
+        u
+        for u in distinct
+        if not any(v != u and all(p <= q for p, q in zip(v, u, strict=True)) for v in distinct)
+    )
+
+
+def rows(array):
+    return list(map(tuple, array.tolist()))
+
+
+def essence(result):
+    """All of a result that a seed decides. Through repr, 1 differs from 1.0."""
+    counts = result.evaluations, result.iterations, result.discarded
+    hits = result.first_hit, result.origin_hit
+    return repr((result.X.tolist(), result.exact_F.tolist(), counts, hits, result.violation))
+
+
+def python(*arguments, **options):
+    done = subprocess.run(
+        [sys.executable, *arguments], capture_output=True, text=True, timeout=300, **options
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.01)

@@ -1,0 +1,178 @@
+import _thread
+import itertools
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import csemo
+from csemo import Optimizer
+
+from oracles import essence, non_dominated, rows, spheres, wait_until
+
+PROBLEMS = {
+    "own": {"fun": spheres, "x0": [[40, -3], [7, 70]]},
+    "benchmark": {"fun": csemo.RudolphBenchmark(30), "x0": (0, 300)},
+    "benchmark, n = 3": {"fun": csemo.RudolphBenchmark(30, 3), "x0": (0, 300, 1)},
+    "constrained": {
+        "fun": spheres,
+        "x0": (40, 3),
+        "constraints": lambda x: x[0],
+        "bounds": (-5, 50),
+    },
+    "resampled": {"fun": spheres, "x0": (40, 3), "resample": True, "bounds": (0, 50)},
+}
+each_problem = pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)
+
+
+def straight(problem, evaluations, **options):
+    return csemo.minimize(**problem, rng=1, max_evaluations=evaluations, **options)
+
+
+@each_problem
+def test_a_run_in_pieces_is_the_straight_run(problem, backend):
+    optimizer = Optimizer(**problem, rng=1, backend=backend)
+    assert (optimizer.result().status, optimizer.result().X.size) == ("empty", 0)
+    for total in (1, 2, 3, 50, 51, 400):
+        assert essence(optimizer.run(max_evaluations=total)) == essence(straight(problem, total))
+    assert optimizer.run(max_evaluations=10).evaluations == 400
+
+
+@each_problem
+def test_ask_and_tell_between_runs_is_the_straight_run(problem, backend):
+    optimizer = Optimizer(**problem, rng=1, backend=backend, trace=True)
+    for total in (100, 400):
+        for _ in range(50):
+            x = optimizer.ask()
+            optimizer.tell(x, problem["fun"](x))
+        optimizer.run(max_evaluations=total)
+    result, expected = optimizer.result(), straight(problem, 400, trace=True)
+    assert essence(result) == essence(expected)
+    assert repr(vars(result.trace)) == repr(vars(expected.trace))
+
+
+def test_several_points_may_be_outstanding_and_told_in_any_order(backend):
+    optimizer, told = Optimizer(None, [20], rng=1, backend=backend, resample=True), []
+    for _ in range(20):
+        batch = [optimizer.ask() for _ in range(8)]
+        assert sorted(optimizer.pending) == sorted(batch)
+        optimizer.forget(batch.pop())
+        for x in reversed(batch):
+            optimizer.tell(list(x), spheres(x))
+        told += batch
+    assert (optimizer.pending, optimizer.evaluations, optimizer.result().iterations) == (
+        [],
+        140,
+        139,
+    )
+    assert rows(optimizer.result().F) == non_dominated(map(spheres, told))
+
+
+def test_tell_refuses_mistakes_and_keeps_the_point_outstanding(backend):
+    optimizer = Optimizer(csemo.RudolphBenchmark(3), (1, 4), backend=backend)
+    x = optimizer.ask()
+    mistakes = [((9, 9), (6, 8), "did not come"), (x, (1, np.nan), "NaN"), (x, (1, 2), "gives")]
+    for point, f, message in mistakes:
+        with pytest.raises(ValueError, match=message):
+            optimizer.tell(point, f)
+    optimizer.tell(x, (6, 8))
+    with pytest.raises(ValueError, match="told already"):
+        optimizer.tell(x, (6, 8))
+    assert optimizer.evaluations == 1
+
+
+def test_constraint_values_can_be_told(backend):
+    optimizer = Optimizer(None, (40, 3), bounds=(-5, 50), rng=1, backend=backend, as_array=True)
+    for _ in range(100):
+        x = optimizer.ask()
+        optimizer.tell(x, None if x[0] > 0 else spheres(x.tolist()), g=[x[0]])
+    expected = straight(PROBLEMS["constrained"], optimizer.evaluations)
+    assert essence(optimizer.result()) == essence(expected)
+
+
+def test_ask_refuses_when_nothing_can_change(backend):
+    optimizer = Optimizer(None, [1], bounds=(1, 1), backend=backend)
+    assert optimizer.ask() == (1,)
+    with pytest.raises(ValueError, match="fix them all"):
+        optimizer.ask()
+
+
+@pytest.mark.parametrize("kind", [ZeroDivisionError, KeyboardInterrupt, StopIteration])
+@pytest.mark.parametrize("failing_call", [1, 2, 50])
+def test_an_exception_carries_the_front_and_the_run_goes_on(kind, failing_call, backend):
+    calls, seen = itertools.count(1), []
+
+    def fun(x):
+        if next(calls) == failing_call:
+            raise kind
+        seen.append(spheres(x))
+        return seen[-1]
+
+    optimizer = Optimizer(fun, PROBLEMS["own"]["x0"], rng=1, backend=backend)
+    with pytest.raises(kind) as caught:
+        optimizer.run(max_evaluations=300)
+    partial = caught.value.partial_result
+    assert rows(partial.F) == non_dominated(seen)
+    assert partial.stop_reason == ("interrupted" if kind is KeyboardInterrupt else "error")
+    assert essence(optimizer.run(max_evaluations=300)) == essence(straight(PROBLEMS["own"], 300))
+
+
+@pytest.mark.parametrize("n", [2, 3])
+def test_ctrl_c_stops_a_run_that_would_take_years(n, backend):
+    problem = {"fun": csemo.RudolphBenchmark(9, n), "x0": [10**17] * n, "step": csemo.UnitStep()}
+    optimizer = Optimizer(**problem, rng=1, backend=backend)
+
+    def press():
+        wait_until(lambda: optimizer.evaluations > 100)
+        _thread.interrupt_main()
+
+    threading.Thread(target=press).start()
+    with pytest.raises(KeyboardInterrupt) as caught:
+        optimizer.run()
+    reached = caught.value.partial_result.evaluations
+    assert optimizer.run(max_evaluations=reached + 50).evaluations == reached + 50 > 150
+
+
+def test_calls_into_a_running_optimizer_work_or_are_refused(backend):
+    outcomes = set()
+
+    def attempt(who):
+        calls = {
+            "run": lambda: optimizer.run(max_evaluations=99),
+            "ask": optimizer.ask,
+            "tell": lambda: optimizer.tell((1, 1), (1, 1)),
+            "result": optimizer.result,
+            "save": lambda: optimizer.save("state.json"),
+        }
+        for name, call in calls.items():
+            try:
+                call()
+                outcomes.add((who, name))
+            except RuntimeError as error:
+                assert "in use" in str(error)  # noqa: PT017
+
+    def fun(x):
+        attempt("objective")
+        return spheres(x)
+
+    def callback(view):
+        attempt("callback")
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(attempt, "thread").result()
+
+    optimizer = Optimizer(fun, PROBLEMS["own"]["x0"], rng=1, backend=backend, callback=callback)
+    assert essence(optimizer.run(max_evaluations=8)) == essence(straight(PROBLEMS["own"], 8))
+    assert outcomes == {("callback", "result"), ("callback", "save")}
+
+
+def test_runs_in_threads_do_not_disturb_each_other():
+    def run(seed):
+        return essence(
+            csemo.minimize(
+                csemo.RudolphBenchmark(200, 2 + seed % 2), rng=seed, x0=[999] * (2 + seed % 2)
+            )
+        )
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(run, range(24))) == list(map(run, range(24)))

@@ -1,0 +1,82 @@
+"""What the package imports and exports."""
+
+import ast
+import shutil
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+
+import csemo
+
+from oracles import python
+
+PACKAGE = Path(csemo.__file__).parent
+PUBLIC = {
+    "csemo": "BilateralGeometric CObjective CheckpointError CrosscheckResult IntegerOverflowWarning "
+    "Optimizer ParetoArchive PowerLaw Progress Result RudolphBenchmark STREAM_VERSION StepLaw "
+    "Trace UnitStep __version__ crosscheck minimize write_fronts",
+    "csemo.study": "Estimate Report Study StudyError growth report reproduce sweep",
+    "csemo.theory": "RuntimeBounds runtime_bounds",
+    "csemo.capi": "Archive Steps get_include",
+}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_the_public_names_are_the_intended_ones(name):
+    module = import_module(name)
+    assert sorted(module.__all__) == PUBLIC[name].split()
+    assert all(hasattr(module, exported) for exported in module.__all__)
+
+
+@pytest.mark.subprocess
+def test_import_and_a_run_load_numpy_alone():
+    loaded = python(
+        "-c",
+        "import sys; before = set(sys.modules); import csemo;"
+        "csemo.minimize(csemo.RudolphBenchmark(2), (0, 9));"
+        "print(*{name.partition('.')[0] for name in set(sys.modules) - before}"
+        " - sys.stdlib_module_names)",
+    )
+    assert {name for name in loaded.split() if "cy" not in name} == {"csemo", "numpy"}
+
+
+@pytest.mark.subprocess
+def test_an_unbuilt_folder_says_how_to_build_and_still_runs_the_reference():
+    shutil.copytree(PACKAGE, "csemo", ignore=shutil.ignore_patterns("*.so", "*.pyd"))
+    script = """
+import csemo
+problem = csemo.RudolphBenchmark(2)
+print(len(csemo.minimize(problem, (0, 9), backend="reference").X))
+try:
+    csemo.minimize(problem, (0, 9))
+except ImportError as error:
+    print(error)
+"""
+    size, message = python("-c", script).splitlines()
+    assert size == "5"
+    assert "pip install -e ." in message
+    assert "shadows" in message
+
+
+def layer(parts):
+    """Imports may point to a lower number, or stay within a layer other than the backends."""
+    levels = {"_cli": 4, "__main__": 4, "study": 3, "integrations": 3, "_contract": 0}
+    return levels.get(parts[1], 1 if parts[1] in ("_compiled", "_reference") else 2)
+
+
+def test_imports_point_one_way():
+    for path in PACKAGE.rglob("*.py"):
+        here = path.relative_to(PACKAGE.parent).with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                base = [*here[: -node.level or 0], *filter(None, (node.module or "").split("."))]
+                for there in ([*base, alias.name] for alias in node.names if base[0] == "csemo"):
+                    assert layer(there) <= layer(here), f"{path} imports {there}"
+                    assert layer(there) != 1 or layer(here) != 1 or there[1] == here[1]
+
+
+def test_each_extension_has_a_stub():
+    modules = [path for pattern in ("*.so", "*.pyd") for path in PACKAGE.rglob(pattern)]
+    assert len(modules) > 10
+    assert all((path.parent / f"{path.name.split('.')[0]}.pyi").exists() for path in modules)
