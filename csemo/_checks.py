@@ -9,6 +9,11 @@ from typing import Any
 
 import numpy as np
 
+# The concrete types come first: a check against an abstract one takes ten times as long.
+INTEGERS = (int, Integral, np.bool_)
+REALS = (float, int, Real, Decimal)
+BOOLS = (bool, np.bool_)
+
 
 def shown(value: object) -> str:
     """A repr that is short enough for a message."""
@@ -27,15 +32,19 @@ def plain(value: Any) -> Any:
 
 
 def is_sequence(value: object) -> bool:
-    return isinstance(value, Sequence) and not isinstance(value, str | bytes | bytearray)
+    if isinstance(value, (tuple, list)):
+        return True
+    if value is None or isinstance(value, (int, float, str, bytes, bytearray)):
+        return False
+    return isinstance(value, Sequence)
 
 
 def whole(value: Any, name: str) -> int:
     """Any number that equals an integer: 2 or 2.0, but not 1.5."""
-    if isinstance(value, Integral | np.bool_):
+    if isinstance(value, INTEGERS):
         return int(value)
     number: Any = value
-    if not isinstance(value, Real | Decimal):
+    if not isinstance(value, REALS):
         raise TypeError(f"{name} must be an integer, not {shown(value)}")
     if number != number or abs(number) == math.inf or int(number) != number:
         raise ValueError(f"{name} must be an integer, not {shown(value)}")
@@ -43,7 +52,7 @@ def whole(value: Any, name: str) -> int:
 
 
 def integer(value: object, name: str, least: int, most: int = 2**62) -> int:
-    if isinstance(value, bool | np.bool_):
+    if isinstance(value, BOOLS):
         raise TypeError(f"{name} must be an integer, not {value}")
     number = whole(value, name)
     if number < least:
@@ -55,7 +64,7 @@ def integer(value: object, name: str, least: int, most: int = 2**62) -> int:
 
 def real(value: object, name: str, above: float, below: float = math.inf) -> float:
     """A float strictly between two limits."""
-    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+    if isinstance(value, bool) or not isinstance(value, REALS):
         raise TypeError(f"{name} must be a number, not {shown(value)}")
     try:
         number = float(value)
@@ -68,7 +77,7 @@ def real(value: object, name: str, above: float, below: float = math.inf) -> flo
 
 
 def flag(value: object, name: str) -> bool:
-    if not isinstance(value, bool | np.bool_):
+    if not isinstance(value, BOOLS):
         raise TypeError(f"{name} must be True or False, not {shown(value)}")
     return bool(value)
 

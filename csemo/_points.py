@@ -61,14 +61,15 @@ def matrix(X: Any, name: str, n: int | None = None) -> IntArray:
 
 def box(bounds: Any, n: int) -> tuple[Point, Point]:
     """The lower and the upper bounds, with the limits of the range for those not given."""
-    pair = (None, None) if bounds is None else plain(bounds)
+    if bounds is None:
+        return (-LIMIT,) * n, (LIMIT,) * n
+    pair = plain(bounds)
     if not is_sequence(pair) or len(pair) != 2:
         raise ValueError(f"{BOUNDS_FORM}, not {shown(bounds)}")
     lower, upper = _side(pair[0], "lower", -1, n), _side(pair[1], "upper", 1, n)
-    if bounds is not None:
-        for i, (low, high) in enumerate(zip(lower, upper, strict=True)):
-            if low > high:
-                raise ValueError(f"bounds: lower {low} is above upper {high} for variable {i}")
+    for i, (low, high) in enumerate(zip(lower, upper, strict=True)):
+        if low > high:
+            raise ValueError(f"bounds: lower {low} is above upper {high} for variable {i}")
     return lower, upper
 
 

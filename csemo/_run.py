@@ -46,7 +46,7 @@ class Run:
             settings.require_new_offspring("resample=True", backend)
         self.queue = deque(snapshot.queue if snapshot else settings.starts)
         """To be evaluated before any new offspring: starts, and points whose evaluation failed."""
-        self.pending = Counter(snapshot.pending if snapshot else ())
+        self.pending = Counter(snapshot.pending if snapshot else None)
         """Asked for, and not yet told."""
         self.starts_left = Counter(snapshot.starts_left if snapshot else settings.starts)
         self.trace = list(snapshot.trace) if snapshot else []

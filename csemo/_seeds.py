@@ -1,11 +1,10 @@
 """Turns an `rng` argument (SPEC 7) into the one integer that repeats a run."""
 
-from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._checks import shown
+from ._checks import INTEGERS, shown
 
 Rng: TypeAlias = "int | np.integer[Any] | np.random.SeedSequence | np.random.Generator | None"
 
@@ -16,7 +15,7 @@ def seed_of(rng: Any) -> int:
     """A Generator is advanced, as by any draw. Nothing else is changed."""
     if isinstance(rng, np.random.SeedSequence) and not rng.spawn_key and rng.pool_size == 4:
         rng = rng.entropy if isinstance(rng.entropy, int) else rng
-    if isinstance(rng, Integral):
+    if isinstance(rng, INTEGERS):
         if int(rng) < 0 or int(rng).bit_length() > MAX_SEED_BITS:
             raise ValueError(f"rng must be in [0, 2**{MAX_SEED_BITS}), not {shown(rng)}")
         return int(rng)

@@ -1,13 +1,9 @@
 """Checks of what objectives and constraints return."""
 
 import math
-from decimal import Decimal
-from numbers import Integral, Real
 from typing import Any
 
-import numpy as np
-
-from ._checks import is_sequence, plain, shown
+from ._checks import BOOLS, INTEGERS, REALS, is_sequence, plain, shown
 from ._contract import Point, Value, Values
 
 
@@ -21,9 +17,9 @@ def numbers(f: Any, name: str, x: Point | None = None, count: int | None = None)
     items = plain(f)
     values: list[Value] = []
     for item in map(plain, items if is_sequence(items) else [items]):
-        if isinstance(item, Integral):
+        if isinstance(item, INTEGERS):
             values.append(int(item))
-        elif not isinstance(item, Real | Decimal):
+        elif not isinstance(item, REALS):
             raise TypeError(fault("expected a number or a flat sequence of numbers"))
         elif math.isnan(item):
             raise ValueError(fault("NaN cannot be compared; use inf for a worst value"))
@@ -51,7 +47,7 @@ def objective_values(
 def total_violation(g: Any, x: Point) -> Value:
     """The sum of the constraint values that are above 0."""
     items = plain(g)
-    if any(isinstance(v, bool | np.bool_) for v in (items if is_sequence(items) else [items])):
+    if any(isinstance(v, BOOLS) for v in (items if is_sequence(items) else [items])):
         # True would count as 1, which is infeasible: the opposite of what `x[0] < 5` means.
         raise TypeError(
             f"the constraints value at x = {shown(x)} is {shown(g)}: "

@@ -1,0 +1,246 @@
+"""Each function checks that csemo and a peer give the same answers, then yields a comparison."""
+
+import itertools
+import math
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+
+import moocore
+import numpy as np
+from moarchiving import BiobjectiveNondominatedSortedList
+from scipy import stats
+
+import csemo
+from csemo.study import sweep
+
+from . import nsga2, peers
+from .harness import Comparison, agree, per_call, per_unit
+
+POWER = csemo.PowerLaw(1.5)
+MEAN_50 = csemo.BilateralGeometric.from_mean_step(50)
+LAWS = {
+    "unit steps": (csemo.UnitStep(), "unit", 0.0),
+    "mean step 50": (MEAN_50, "geometric", MEAN_50.q),
+    "β = 1.5": (POWER, "power", 1.5),
+}
+
+
+def study(number: int, workers: int = 1, **grid: object) -> tuple[float, float, int]:
+    """A whole sweep, files included: the mean and sd of its evaluations, and their sum."""
+    with tempfile.TemporaryDirectory() as folder:
+        (record,) = sweep(folder, seed=number, workers=workers, **grid).summary()
+    total = record["evaluations"]
+    return total.mean, total.sd, round(total.mean * total.runs)
+
+
+def evaluations(number: int, **grid: object) -> int:
+    return study(number, **grid)[2]
+
+
+def against_the_yardstick() -> Iterator[Comparison]:
+    cases = [(n, 200, name) for n in (2, 10) for name in LAWS] + [(2, 100_000, "β = 1.5")]
+    for n, a, name in cases:
+        step, law, parameter = LAWS[name]
+        grid = {"n": n, "a": a, "step": step}
+        mean, sd, _ = study(0, runs=8, **grid)
+        runs = max(2, round(2e7 / mean))
+        theirs = partial(peers.yardstick, n, a, law, parameter)
+        agree(abs(theirs(8)[0] - mean) < 5 * sd / 2, f"mean evaluations, {grid}")
+        yield Comparison(
+            f"GSEMO, {name}, n = {n}, a = {a:,}: an evaluation",
+            "specialised C",
+            per_unit(partial(evaluations, runs=runs, **grid)),
+            lambda number, theirs=theirs, runs=runs: theirs(runs)[1],
+            rounds=15 if a == 200 else 5,
+        )
+
+
+def whole_front(seed: int) -> csemo.Result:
+    return csemo.minimize(csemo.RudolphBenchmark(200), (0, 20_000), rng=seed)
+
+
+def against_literal_code() -> Iterator[Comparison]:
+    mean, sd, _ = study(0, a=10, runs=5000)
+    ours = per_unit(partial(evaluations, a=200, runs=500))
+    for name, peer, runs in (
+        ("Algorithm 1 in Numba", peers.in_numba, 10),
+        ("Algorithm 1 in Python", peers.in_python, 1),
+        ("on DEAP's ParetoFront", peers.on_deap, 1),
+    ):
+        sample = [peer(10, seed) for seed in range(100)]
+        agree(abs(np.mean(sample) - mean) < 4 * sd / 10, f"mean evaluations, {name}")
+        theirs = per_unit(
+            lambda i, peer=peer, runs=runs: sum(peer(200, i * runs + k) for k in range(runs))
+        )
+        yield Comparison("GSEMO, β = 1.5, n = 2, a = 200: an evaluation", name, ours, theirs, 3)
+    yield Comparison(
+        "the same, with a call of `minimize` for each run",
+        "specialised C",
+        per_unit(lambda i: sum(whole_front(500 * i + k).evaluations for k in range(500))),
+        lambda i: peers.yardstick(2, 200, "power", 1.5, 500)[1],
+    )
+
+
+def against_nsga2() -> Iterator[Comparison]:
+    benchmark = csemo.RudolphBenchmark(200)
+    problem = nsga2.OnRows(lambda X: {"F": benchmark(X)}, n_var=2, xl=-20_000, xu=20_000)
+
+    def theirs(seed: int) -> None:
+        algorithm = nsga2.started(problem, 401, seed)
+        algorithm.next()
+        while (algorithm.pop.get("F").sum(axis=1) > 400).any():
+            algorithm.next()
+        found = np.unique(algorithm.pop.get("F"), axis=0)
+        agree(np.array_equal(found, whole_front(seed).F), "the front of NSGA-II")
+
+    ours = per_call(lambda i: [whole_front(100 * i + k) for k in range(100)], 100)
+    yield Comparison("the whole front, a = 200", "pymoo's NSGA-II", ours, per_call(theirs), 3)
+
+
+def against_itself() -> Iterator[Comparison]:
+    def rejecting(n: int, number: int) -> int:
+        """The start is optimal and no step stays near the front, so nearly all are rejected."""
+        options = {"step": csemo.BilateralGeometric(1e-9), "max_evaluations": 10**6, "rng": number}
+        result = csemo.minimize(csemo.RudolphBenchmark(200, n), [0] * n, **options)
+        agree(len(result.X) < 5, "offspring are rejected")
+        return result.evaluations
+
+    def paper_run(n: int, number: int) -> int:
+        return evaluations(number, a=200, n=n, runs=1000 // n)
+
+    for name, work in (
+        ("a rejected offspring", rejecting),
+        ("an evaluation of a whole run", paper_run),
+    ):
+        large, small = (per_unit(partial(work, n)) for n in (1000, 10))
+        yield Comparison(f"n = 1,000: {name}", "itself at n = 10", large, small, 5)
+    yield Comparison(
+        "100,000 runs at a = 5: an evaluation",
+        "itself at a = 200",
+        per_unit(partial(evaluations, a=5, runs=100_000)),
+        per_unit(partial(evaluations, a=200, runs=3000)),
+        rounds=3,
+    )
+
+
+def samplers() -> Iterator[Comparison]:
+    count, generator = 10**6, np.random.default_rng(0)
+    laplace = partial(stats.dlaplace(-math.log1p(-0.02)).rvs, count, generator)
+    for work, law, name, draw in (
+        ("a zeta draw, β = 1.5", POWER, "Generator.zipf", partial(generator.zipf, 1.5, count)),
+        (
+            "a geometric draw, q = 0.02",
+            csemo.BilateralGeometric(0.02),
+            "scipy.stats.dlaplace",
+            laplace,
+        ),
+    ):
+        agree(stats.ks_2samp(abs(law.sample(count, rng=0)), abs(draw())).pvalue > 1e-4, work)
+        ours = per_call(lambda i, law=law: law.sample(count, rng=i), count)
+        yield Comparison(work, name, ours, per_call(lambda i, draw=draw: draw(), count))
+
+
+def on_a_sphere(count: int, m: int) -> np.ndarray:
+    F = np.abs(np.random.default_rng(m).normal(size=(count, m)))
+    return F / np.linalg.norm(F, axis=1, keepdims=True)
+
+
+def archives() -> Iterator[Comparison]:
+    rows = on_a_sphere(100_000, 2).tolist()
+
+    def filled(archive: object) -> object:
+        for f in rows:
+            archive.add(f)
+        return archive
+
+    ours, theirs = partial(csemo.ParetoArchive, 2), BiobjectiveNondominatedSortedList
+    agree(filled(ours()).F.tolist() == list(filled(theirs())), "moarchiving's front")
+    timed = (per_call(lambda i, new=new: filled(new()), len(rows)) for new in (ours, theirs))
+    yield Comparison("`add`, 100,000 non-dominated points: a point", "moarchiving", *timed, 5)
+
+    def sifted(F: np.ndarray) -> csemo.ParetoArchive:
+        archive = csemo.ParetoArchive(F.shape[1])
+        archive.add_many(F)
+        return archive
+
+    for m, count in ((2, 100_000), (3, 100_000), (5, 20_000)):
+        F = on_a_sphere(count, m)
+        mixed = np.vstack([F[:5000], F[2500:7500] * 1.001])
+        expected = sorted(mixed[moocore.is_nondominated(mixed)].tolist())
+        agree(sifted(mixed).F.tolist() == expected and len(sifted(F)) == count, "moocore's front")
+        yield Comparison(
+            f"`add_many`, {count:,} non-dominated points, {m} objectives",
+            "moocore.is_nondominated",
+            per_call(lambda i, F=F: sifted(F)),
+            per_call(lambda i, F=F: moocore.is_nondominated(F)),
+        )
+
+
+def large_archives() -> Iterator[Comparison]:
+    """A quadratic cost would make a point ten times as dear in an archive ten times as large."""
+
+    def fill(rows: list[list[float]], number: int) -> int:
+        archive = csemo.ParetoArchive(len(rows[0]))
+        agree(all(map(archive.add, rows)) and len(archive) == len(rows), "all points stay")
+        return len(rows)
+
+    for (m, count), order in itertools.product(
+        ((2, 10**6), (3, 10**5)), ("ascending", "descending", "random")
+    ):
+        tables = (on_a_sphere(size, m).tolist() for size in (count, count // 10))
+        ordered = (
+            t if order == "random" else sorted(t, reverse=order == "descending") for t in tables
+        )
+        timed = (per_unit(partial(fill, rows)) for rows in ordered)
+        yield Comparison(
+            f"`add`, {count:,} points, {m} objectives, {order}", "itself at a tenth", *timed, 3
+        )
+
+
+def python_objective() -> Iterator[Comparison]:
+    count, points = 300_000, []
+
+    def fun(x: tuple[int, ...]) -> tuple[int, int]:
+        return abs(x[0]) + abs(x[1]), abs(x[0] - 100) + abs(x[1])
+
+    run = partial(csemo.minimize, x0=(0, 0), max_evaluations=count, resample=True, rng=1)
+    run(lambda x: points.append(x) or fun(x))
+    agree(len(points) == count, "the number of calls")
+
+    def bare_loop(number: int) -> None:
+        for x in points:
+            fun(x)
+
+    ours, theirs = per_call(lambda i: run(fun), count), per_call(bare_loop, count)
+    yield Comparison(
+        "a Python objective: an evaluation", "a bare loop", ours, theirs, difference=True
+    )
+
+
+def threads() -> Iterator[Comparison]:
+    work = partial(evaluations, a=200, runs=4000)
+    agree(work(0, workers=1) == work(0, workers=2), "rows on one thread and on two")
+    two_threads = per_unit(partial(work, workers=2))
+    name = "a sweep on 2 threads: an evaluation"
+    yield Comparison(name, "1 thread", two_threads, per_unit(work), 9)
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        half = partial(evaluations, a=200, runs=2000)
+        list(pool.map(half, range(4)))
+        two_processes = per_unit(lambda i: sum(pool.map(half, (i, i + 99))))
+        yield Comparison(name, "2 separate processes", two_threads, two_processes, 9)
+
+
+GROUPS = {
+    "yardstick": against_the_yardstick,
+    "literal": against_literal_code,
+    "nsga2": against_nsga2,
+    "samplers": samplers,
+    "archives": archives,
+    "objective": python_objective,
+    "threads": threads,
+    "scaling": against_itself,
+    "large-archives": large_archives,
+}
