@@ -51,19 +51,17 @@ def in_numba(a: int, seed: int) -> int:
             if random.random() < 0.5:
                 y[i] += min(np.random.zipf(1.5), 2**60) * (1 if random.random() < 0.5 else -1)
         f1, f2 = abs(y[0] - a) + abs(y[1]), abs(y[0] + a) + abs(y[1])
-        kept = 0
-        for j in range(size):
-            if not (f1 <= F[j, 0] and f2 <= F[j, 1]):
-                X[kept, 0], X[kept, 1], F[kept, 0], F[kept, 1] = X[j, 0], X[j, 1], F[j, 0], F[j, 1]
-                kept += 1
-            elif F[j, 0] + F[j, 1] == 2 * a:
-                optimal -= 1
-        size = kept
         for j in range(size):
             if F[j, 0] <= f1 and F[j, 1] <= f2:
+                if F[j, 0] == f1 and F[j, 1] == f2:
+                    X[j] = y
                 break
         else:
-            X[size, 0], X[size, 1], F[size, 0], F[size, 1] = y[0], y[1], f1, f2
+            for j in range(size - 1, -1, -1):
+                if f1 <= F[j, 0] and f2 <= F[j, 1]:
+                    size -= 1
+                    X[j], F[j] = X[size], F[size]
+            X[size], F[size, 0], F[size, 1] = y, f1, f2
             size, optimal = size + 1, optimal + (f1 + f2 == 2 * a)
     return evaluations
 

@@ -44,7 +44,7 @@ def by_nsga2(problem: problems.Problem, seed: int) -> list[np.ndarray]:
 
 
 def scores(F: np.ndarray, front: np.ndarray) -> tuple[float, float]:
-    """The share of the exact front, and of its hypervolume up to a tenth beyond its worst values."""
+    """The share of the exact front, and of its hypervolume."""
     found = set(map(tuple, F.tolist())) & set(map(tuple, front.tolist()))
     corner = front.max(axis=0) + np.ptp(front, axis=0) / 10
     volume = moocore.hypervolume(F, ref=corner) / moocore.hypervolume(front, ref=corner)

@@ -33,7 +33,7 @@ def study(number: int, workers: int = 1, **grid: object) -> tuple[float, float, 
     with tempfile.TemporaryDirectory() as folder:
         (record,) = sweep(folder, seed=number, workers=workers, **grid).summary()
     total = record["evaluations"]
-    return total.mean, total.sd, round(total.mean * total.runs)
+    return total.mean, total.sd, round(total.mean * total.runs) if total.runs else 0
 
 
 def evaluations(number: int, **grid: object) -> int:
@@ -102,10 +102,10 @@ def against_nsga2() -> Iterator[Comparison]:
 
 def against_itself() -> Iterator[Comparison]:
     def rejecting(n: int, number: int) -> int:
-        """The start is optimal and no step stays near the front, so nearly all are rejected."""
-        options = {"step": csemo.BilateralGeometric(1e-9), "max_evaluations": 10**6, "rng": number}
-        result = csemo.minimize(csemo.RudolphBenchmark(200, n), [0] * n, **options)
-        agree(len(result.X) < 5, "offspring are rejected")
+        """From an optimum, unit steps widen the front so slowly that nearly all are rejected."""
+        options = {"step": csemo.UnitStep(), "max_evaluations": 5 * 10**6, "rng": number}
+        result = csemo.minimize(csemo.RudolphBenchmark(2000, n), [0] * n, **options)
+        agree(len(result.X) < result.evaluations / 1000, "offspring are rejected")
         return result.evaluations
 
     def paper_run(n: int, number: int) -> int:
@@ -117,11 +117,12 @@ def against_itself() -> Iterator[Comparison]:
     ):
         large, small = (per_unit(partial(work, n)) for n in (1000, 10))
         yield Comparison(f"n = 1,000: {name}", "itself at n = 10", large, small, 5)
+    tiny = partial(study, a=5, runs=100_000)
     yield Comparison(
-        "100,000 runs at a = 5: an evaluation",
-        "itself at a = 200",
-        per_unit(partial(evaluations, a=5, runs=100_000)),
-        per_unit(partial(evaluations, a=200, runs=3000)),
+        "100,000 runs at a = 5: seeding, set-up and the row of a run",
+        "itself, with the search",
+        per_call(partial(tiny, max_evaluations=1), 100_000),
+        per_call(tiny, 100_000),
         rounds=3,
     )
 

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -119,7 +118,7 @@ def _settings(run: dict[str, Any]) -> Settings:
         as_array=flag(run["as_array"], "as_array"),
         trace=run["trace"] is not None,
     )
-    return replace(settings, constrained=flag(run["constrained"], "constrained"))
+    return settings._replace(constrained=flag(run["constrained"], "constrained"))
 
 
 def _snapshot(run: dict[str, Any]) -> Snapshot:

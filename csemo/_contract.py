@@ -63,6 +63,8 @@ class Members(NamedTuple):
     """Exact: int64 if that holds all values, float64 if all are floats, otherwise objects."""
     found_at: IntArray | None
     """When each member's objective value entered the population, if that is kept."""
+    is_sorted: bool = False
+    """True if the rows are known to ascend by F."""
 
 
 class StreamState(NamedTuple):

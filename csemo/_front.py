@@ -21,8 +21,8 @@ class Front(NamedTuple):
 
 
 def sorted_front(members: Members) -> Front:
-    X, exact, found_at = members
-    if len(exact) > 1 and not np.all(exact[:-1, 0] < exact[1:, 0]):
+    X, exact, found_at, is_sorted = members
+    if not is_sorted and len(exact) > 1 and not np.all(exact[:-1, 0] < exact[1:, 0]):
         if exact.dtype == object:
             order = np.array(sorted(range(len(exact)), key=exact.tolist().__getitem__))
         else:

@@ -19,7 +19,7 @@ from ._laws import DEFAULT_STEP, StepLaw
 from ._problem import explain_tuple_misuse, problem_of
 from ._progress import Progress, progress_bar
 from ._result import Result
-from ._run import Run
+from ._run import Run, listed
 from ._schedule import Schedule, schedule_of
 from ._seeds import Rng
 from ._settings import settings_of
@@ -227,7 +227,7 @@ class Optimizer:
     def pending(self) -> list[Any]:
         """The points that were asked for and not yet told."""
         with self._turn(reads_only=True):
-            return [self._as_given(x) for x in self._run.pending.elements()]
+            return [self._as_given(x) for x in listed(self._run.pending)]
 
     @property
     def evaluations(self) -> int:

@@ -20,7 +20,9 @@ def point(x: Any, name: str, n: int | None = None) -> Point:
         raise ValueError(f"{name} must have {n} coordinates, not {len(x)}: {shown(x)}")
     if not 1 <= len(x) <= MAX_VARIABLES:
         raise ValueError(f"{name} must have 1 to {MAX_VARIABLES:,} coordinates, not {len(x):,}")
-    exact = tuple(v if type(v) is int else whole(v, f"{name}[{i}]") for i, v in enumerate(x))
+    exact = tuple(x)
+    if set(map(type, exact)) != {int}:
+        exact = tuple(whole(v, f"{name}[{i}]") for i, v in enumerate(x))
     if max(exact) > LIMIT or min(exact) < -LIMIT:
         raise ValueError(f"{name} has a coordinate beyond the limit of 2**63 - 1: {shown(exact)}")
     return exact
@@ -31,7 +33,7 @@ def is_nested(x: Any) -> bool:
     if isinstance(x, np.ndarray) and x.dtype != object:
         return x.ndim > 1
     x = plain(x)
-    return is_sequence(x) and len(x) > 0 and is_sequence(plain(x[0]))
+    return is_sequence(x) and len(x) > 0 and type(x[0]) is not int and is_sequence(plain(x[0]))
 
 
 def starts(x0: Any, n: int | None = None) -> list[Point]:

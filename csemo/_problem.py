@@ -30,21 +30,20 @@ class Problem(NamedTuple):
 
 
 def problem_of(fun: Any, constraints: Any, as_array: bool, backend: str) -> Problem:
+    wraps = None
+    if function(constraints, "constraints") is not None and as_array:
+        constraints, wraps = partial(_on_array, constraints), "as_array=True"
+    if type(fun) is RudolphBenchmark:  # a subclass may compute something else
+        evaluate = partial(backend_named(backend).evaluate, fun.a)
+        return Problem(evaluate, constraints, fun.n, benchmark=fun, wraps=wraps)
     if is_function_pointer(fun):
         raise TypeError("fun is a C function: pass csemo.CObjective(fun, n_objectives)")
-    function(constraints, "constraints")
     pymoo = sys.modules.get("pymoo.core.problem")
     if pymoo and isinstance(fun, pymoo.Problem):
         if constraints is not None:
             raise ValueError("constraints cannot be added to a pymoo problem: it brings its own")
         return _from_pymoo(fun)
     function(fun, "fun")
-    wraps = None
-    if as_array and constraints is not None:
-        constraints, wraps = partial(_on_array, constraints), "as_array=True"
-    if type(fun) is RudolphBenchmark:  # a subclass may compute something else
-        evaluate = partial(backend_named(backend).evaluate, fun.a)
-        return Problem(evaluate, constraints, fun.n, benchmark=fun, wraps=wraps)
     if isinstance(fun, CObjective):
         return Problem(fun, constraints, wraps="a C objective")
     if as_array and fun is not None:

@@ -1,7 +1,7 @@
 """A run's progress, for a callback and on the terminal."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, final
 
 from numpy.typing import NDArray
@@ -42,12 +42,17 @@ class Progress:
         return f"<Progress: {self.evaluations:,} evaluations, {self.size:,} members>"
 
 
+Show = Callable[[float | None, str], None]
+_SILENT: AbstractContextManager[Show] = nullcontext(lambda share, remark: None)
+
+
+def progress_bar(shown: bool, title: str) -> AbstractContextManager[Show]:
+    """Gives a function that shows the share of work done, if that is known, and a remark."""
+    return _rich_bar(title) if shown else _SILENT
+
+
 @contextmanager
-def progress_bar(shown: bool, title: str) -> Iterator[Callable[[float | None, str], None]]:
-    """A function that shows the share of work done, if that is known, and a remark."""
-    if not shown:
-        yield lambda share, remark: None
-        return
+def _rich_bar(title: str) -> Iterator[Show]:
     from rich import console, progress
 
     with progress.Progress(

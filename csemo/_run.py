@@ -1,6 +1,6 @@
 """One run: an engine, and the points that wait for their evaluation outside it."""
 
-from collections import Counter, deque
+from collections import deque
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,9 +46,9 @@ class Run:
             settings.require_new_offspring("resample=True", backend)
         self.queue = deque(snapshot.queue if snapshot else settings.starts)
         """To be evaluated before any new offspring: starts, and points whose evaluation failed."""
-        self.pending = Counter(snapshot.pending if snapshot else None)
+        self.pending = _counted(snapshot.pending if snapshot else [])
         """Asked for, and not yet told."""
-        self.starts_left = Counter(snapshot.starts_left if snapshot else settings.starts)
+        self.starts_left = _counted(snapshot.starts_left if snapshot else settings.starts)
         self.trace = list(snapshot.trace) if snapshot else []
         self.asks = False
 
@@ -76,7 +76,7 @@ class Run:
 
     @property
     def iterations(self) -> int:
-        evaluated_starts = len(self.settings.starts) - self.starts_left.total()
+        evaluated_starts = len(self.settings.starts) - sum(self.starts_left.values())
         return int(self.engine.evaluations) - evaluated_starts
 
     def advance(self, limit: int, seconds: float, punctual: bool) -> None:
@@ -107,7 +107,10 @@ class Run:
         if violation:
             self.engine.offer_infeasible(x, violation)
         else:
-            self.engine.offer(x, self.objective.check(f, x, self.engine.n_objectives))
+            trusted = self.fast  # then f comes from the benchmark itself
+            self.engine.offer(
+                x, f if trusted else self.objective.check(f, x, self.engine.n_objectives)
+            )
         if x in self.starts_left:
             _take(self.starts_left, x)
         self.record()
@@ -135,7 +138,7 @@ class Run:
         while x is None:
             x = self.engine.propose(self.next_halt(NO_LIMIT))
             self.record()
-        self.pending[x] += 1
+        self.pending[x] = self.pending.get(x, 0) + 1
         return x
 
     def tell(self, x: Point, f: Any, g: Any) -> None:
@@ -194,11 +197,22 @@ class Run:
         state = self.engine.state()
         if not self.settings.traced:
             state.found_at = [0] * len(state.points)
-        pending, starts_left = list(self.pending.elements()), list(self.starts_left.elements())
+        pending, starts_left = listed(self.pending), listed(self.starts_left)
         return Snapshot(self.settings, state, list(self.queue), pending, starts_left, self.trace[:])
 
 
-def _take(counts: Counter[Point], x: Point) -> None:
+def _counted(points: list[Point]) -> dict[Point, int]:
+    counts = dict.fromkeys(points, 0)
+    for x in points:
+        counts[x] += 1
+    return counts
+
+
+def listed(counts: dict[Point, int]) -> list[Point]:
+    return [x for x, count in counts.items() for _ in range(count)]
+
+
+def _take(counts: dict[Point, int], x: Point) -> None:
     counts[x] -= 1
     if not counts[x]:
         del counts[x]

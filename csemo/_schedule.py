@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ._checks import flag, function, integer, real
 from ._files import path_of, require_place
@@ -12,8 +11,7 @@ from ._progress import Progress
 from ._run import NO_LIMIT, Run
 
 
-@dataclass(frozen=True)
-class Schedule:
+class Schedule(NamedTuple):
     max_evaluations: int
     max_seconds: float
     callback: Callable[[Progress], object] | None

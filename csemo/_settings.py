@@ -1,8 +1,7 @@
 """Everything that decides a run, checked once."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,8 +16,7 @@ from ._seeds import seed_of
 ALGORITHMS = ("gsemo", "semo")
 
 
-@dataclass(frozen=True)
-class Settings:
+class Settings(NamedTuple):
     rules: Rules
     starts: list[Point]
     seed: int
@@ -44,7 +42,7 @@ class Settings:
         if rules.a is None or rules.resample or self.constrained:
             return False
         unbounded = max(rules.lower) == -LIMIT and min(rules.upper) == LIMIT
-        return unbounded and all(norm(x) <= MAX_START_NORM + 4 * rules.a for x in points)
+        return unbounded and max(map(norm, points)) <= MAX_START_NORM + 4 * rules.a
 
     def require_new_offspring(self, name: str, backend: str) -> None:
         """Refuse to wait for a changed offspring within the bounds if next to none is."""
@@ -80,7 +78,7 @@ def settings_of(
         own_lower, own_upper = _points.box(problem.bounds, n)
         both = tuple(map(max, lower, own_lower)), tuple(map(min, upper, own_upper))
         lower, upper = _points.box(both, n)
-    for x in starts:
+    for x in starts if bounds is not None or problem.bounds else ():
         _points.require_inside(x, "x0", lower, upper)
     minimises = up is False or up == (False, False)
     a = problem.benchmark.a if problem.benchmark and minimises else None

@@ -13,9 +13,9 @@ from oracles import python
 
 PACKAGE = Path(csemo.__file__).parent
 PUBLIC = {
-    "csemo": "BilateralGeometric CObjective CheckpointError CrosscheckResult IntegerOverflowWarning "
-    "Optimizer ParetoArchive PowerLaw Progress Result RudolphBenchmark STREAM_VERSION StepLaw "
-    "Trace UnitStep __version__ crosscheck minimize write_fronts",
+    "csemo": "BilateralGeometric CObjective CheckpointError CrosscheckResult "
+    "IntegerOverflowWarning Optimizer ParetoArchive PowerLaw Progress Result RudolphBenchmark "
+    "STREAM_VERSION StepLaw Trace UnitStep __version__ crosscheck minimize write_fronts",
     "csemo.study": "Estimate Report Study StudyError growth report reproduce sweep",
     "csemo.theory": "RuntimeBounds runtime_bounds",
     "csemo.capi": "Archive Steps get_include",

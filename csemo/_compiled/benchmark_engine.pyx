@@ -5,6 +5,7 @@ import numpy as np
 from csemo._contract import State
 
 cimport cython
+from cpython.array cimport array
 from cpython.time cimport monotonic
 from libc.stdint cimport int64_t, uint64_t
 
@@ -103,9 +104,9 @@ cdef class BenchmarkEngine:
         return True
 
     def offer(self, x, f):
-        cdef int64_t[::1] point = np.array(x, np.int64)
+        cdef array point = array("q", x)
         self.moves.renumber(self.moves.made + 1)
-        self.admit(&point[0], self.moves.made)
+        self.admit(<int64_t*>point.data.as_longlongs, self.moves.made)
 
     def advance(self, objective, int64_t limit, double seconds, bint punctual):
         if self.columns.size == 0:
@@ -149,7 +150,7 @@ cdef class BenchmarkEngine:
         return self.columns.members(False)
 
     def state(self):
-        X, F, found_at = self.columns.members(True)
+        X, F, found_at, _ = self.columns.members(True)
         return State(
             stream=self.moves.state(),
             evaluations=self.evaluations,

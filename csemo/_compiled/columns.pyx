@@ -28,7 +28,10 @@ cdef class Columns:
         free(self.occupied.levels[0])
 
     cdef void* allocate(self, int64_t count, int64_t item_size) except NULL:
-        """NumPy asks the system for huge pages, which make random reads of large arrays cheaper."""
+        if count * item_size < 1 << 22:
+            self.owners.append(bytearray(count * item_size))
+            return <char*>self.owners[len(self.owners) - 1]
+        # NumPy asks the system for huge pages, which make random reads cheaper.
         cdef uint8_t[::1] memory = np.empty(count * item_size, np.uint8)
         self.owners.append(memory.base)
         return &memory[0]
@@ -61,4 +64,4 @@ cdef class Columns:
                 F[i, 1] = column - 1 + member.depth
                 if self.found_at:
                     found_at[i] = self.found_at[column]
-        return Members(points, values, times if self.found_at else None)
+        return Members(points, values, times if self.found_at else None, not by_slot)

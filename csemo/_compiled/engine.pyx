@@ -250,7 +250,7 @@ cdef class Engine:
         return (Population(self.n, ()) if self.population is None else self.population).members()
 
     def state(self):
-        X, F, found_at = self.front()
+        X, F, found_at, _ = self.front()
         return State(
             stream=self.moves.state(),
             evaluations=self.evaluations,
