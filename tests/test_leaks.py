@@ -20,6 +20,8 @@ class Mallinfo(ctypes.Structure):
 def allocated_bytes():
     """From AddressSanitizer if it is loaded, or else from glibc."""
     gc.collect()
+    # Python's cache of attribute lookups keeps up to 4,096 names alive.
+    (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
     process = ctypes.CDLL(None)
     if count := getattr(process, "__sanitizer_get_current_allocated_bytes", None):
         count.restype = ctypes.c_size_t
