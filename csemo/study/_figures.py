@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 
 from csemo._extras import optional
+from csemo._trace import Trace
 
-from ._series import Row, bounds_of, coordinates, labelled, named, varying
+from ._series import Row, bounds_of, labelled, named, varying
 from ._study import Study
 
 MAX_NAMED = 24
 """With more series than this, a legend would hide the figure."""
-MAX_TRACED_SETTINGS, MAX_TRACED_RUNS = 10, 8
+MAX_TRACED_SETTINGS = 10
 
 
 def new_figure(columns: int = 1, width: float = 7.0, height: float = 4.5) -> tuple[Any, list[Any]]:
@@ -118,27 +119,36 @@ def _fronts(study: Study, rows: list[Row]) -> Any:
 
 
 def _traces(study: Study, rows: list[Row]) -> Any:
-    on_benchmark = "a" in coordinates(rows[0][1])
+    on_benchmark = study._plan.objective is None
     figure, axes = new_figure(3 + on_benchmark, width=16, height=4)
     size, norm, found = axes[0], axes[-2], axes[-1]
     picks = np.unique(np.linspace(0, len(rows) - 1, MAX_TRACED_SETTINGS).round().astype(int))
-    for i, (labels, entry, _) in enumerate(rows[pick] for pick in picks):
-        style = {"color": f"C{i}", "linewidth": 0.8, "alpha": 0.7}
-        for run, trace in enumerate(study.traces(entry.setting.key)[:MAX_TRACED_RUNS]):
-            label = None if run else ", ".join(labels)
-            size.plot(trace.evaluations, trace.size, label=label, **style)
-            norm.plot(trace.evaluations, trace.least_norm, **style)
-            if trace.covered is not None and entry.setting.a is not None:
-                axes[1].plot(trace.evaluations, trace.covered / (2 * entry.setting.a + 1), **style)
-            if run == 0:
-                place = np.linspace(0, 1, len(trace.found_at))
-                found.plot(place, trace.found_at, ".", markersize=2, color=style["color"])
+    for i, (_, entry, _) in enumerate(rows[pick] for pick in picks):
+        traces, a, color = study.traces(entry.setting.key), entry.setting.a, f"C{i}"
+        if not traces:
+            continue
+        label = named(entry, varying(study)) or None
+        size.plot(*_median(traces, "size"), color=color, label=label)
+        norm.plot(*_median(traces, "least_norm"), color=color)
+        if a is not None:
+            moments, covered = _median(traces, "covered")
+            axes[1].plot(moments, covered / (2 * a + 1), color=color)
+        times = traces[0].found_at
+        found.plot(np.linspace(0, 1, len(times)), times, ".", markersize=2, color=color)
     for ax in axes[:-1]:
-        ax.set(xscale="log", xlabel="evaluations")
+        ax.set(xscale="log", xlabel="evaluations", title="median of the runs")
     if on_benchmark:
         axes[1].set_ylabel("share of the front covered")
     size.set(yscale="symlog", ylabel="population size", ylim=(0.8, None))
     norm.set(yscale="symlog", ylabel="least L1 norm", ylim=(-0.2, None))
-    found.set(yscale="log", xlabel="place in the final front (first run)", ylabel="found at")
+    found.set(xlabel="place in the final front", ylabel="found at evaluation", title="first run")
+    found.set(yscale="symlog")
     _legend(figure, size)
     return figure
+
+
+def _median(traces: list[Trace], series: str) -> tuple[Any, Any]:
+    """A run that has ended keeps its last value."""
+    moments = max((trace.evaluations for trace in traces), key=lambda counts: counts[-1])
+    courses = [np.interp(moments, trace.evaluations, getattr(trace, series)) for trace in traces]
+    return moments, np.median(courses, axis=0)

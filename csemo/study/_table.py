@@ -96,7 +96,9 @@ class _Reader:
         cells = next(csv.reader([first], delimiter=delimiter, skipinitialspace=True))
         header = [name.strip().lower() for name in cells]
         if missing := [name for name in _NEEDED if header.count(name) != 1]:
-            raise ValueError(f"the header must name each of these once: {', '.join(missing)}")
+            raise ValueError(
+                f"the first row must be a header with one each of {', '.join(missing)}"
+            )
         pick = itemgetter(*map(header.index, _NEEDED))
         named = [name for name in header if name]
         width = max(map(header.index, _NEEDED)) + 1
