@@ -46,7 +46,7 @@ class ParetoArchive:
         with self._lock:
             added = self._population.add_if_plain(f, () if x is None else x)
             if added is None:
-                point = () if x is None else _points.point(x, "x")
+                point = () if x is None or plain(x) in ((), []) else _points.point(x, "x")
                 values = numbers(f, "f", point or None, len(self._maximize))
                 self._expect_coordinates(len(point), "x")
                 added = self._population.add(values, point)

@@ -2,13 +2,14 @@
 
 import hashlib
 import json
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from . import _points
 from ._benchmark import RudolphBenchmark
 from ._checks import choice, flag, integer, shown
-from ._contract import LIMIT, Point, Rules, State, StreamState, Value
+from ._contract import LIMIT, Point, Rules, State, StreamState, Values
 from ._files import replacing
 from ._json import decode, encode
 from ._laws import LAWS, law_named
@@ -17,7 +18,6 @@ from ._reference.benchmark import evaluate
 from ._run import Snapshot
 from ._settings import Settings, settings_of
 from ._trace import Row
-from ._values import objective_values
 from ._version import STREAM_VERSION, __version__
 
 FORMAT = "csemo-checkpoint"
@@ -145,18 +145,16 @@ def _state(run: dict[str, Any], settings: Settings) -> State:
     rules = settings.rules
     evaluations = integer(run["evaluations"], "evaluations", 0)
     points, stand_ins = _inside(run, "points", rules), _inside(run, "stand_ins", rules)
-    values: list[tuple[Value, ...]] = []
-    for x, f in zip(points, run["values"], strict=True):
-        values.append(objective_values(rules.maximize, f, x, len(values[0]) if values else None))
-        if rules.a is not None and values[-1] != evaluate(rules.a, x):
-            raise ValueError(f"{shown(f)} is not the benchmark's value at {shown(x)}")
+    values = _values(run, points, rules)
     if bool(points) == bool(stand_ins):
         raise ValueError("it must hold either points or stand_ins")
     violation = run["violation"]
     can_violate = not points and (rules.a is None or settings.constrained)
     if violation is not None and not (can_violate and violation > 0):
         raise ValueError(f"violation cannot be {shown(violation)}")
-    found_at = run["found_at"] if settings.traced else [0] * len(points)
+    found_at = [0] * len(points)
+    if settings.traced:
+        found_at = [integer(at, "found_at", 0, evaluations) for at in run["found_at"]]
     if len(found_at) != len(points) or len(run["generators"]) != 12:
         raise ValueError("found_at or generators has the wrong length")
     first_hit, origin_hit = (
@@ -176,14 +174,33 @@ def _state(run: dict[str, Any], settings: Settings) -> State:
         origin_hit=origin_hit,
         points=points,
         values=values,
-        found_at=[integer(at, "found_at", 0, evaluations) for at in found_at],
+        found_at=found_at,
         violation=violation,
         stand_ins=stand_ins,
     )
 
 
 def _inside(run: dict[str, Any], key: str, rules: Rules) -> list[Point]:
-    points = [_points.point(x, key, rules.n) for x in run[key]]
-    for x in points:
-        _points.require_inside(x, key, rules.lower, rules.upper)
+    points = list(map(tuple, run[key]))
+    if not set(map(type, chain.from_iterable(points))) <= {int}:
+        raise ValueError(f"{key} must hold integers")
+    if not set(map(len, points)) <= {rules.n}:
+        raise ValueError(f"{key} must hold points of {rules.n} coordinates")
+    for extreme in (min, max) if points else ():
+        corner = tuple(map(extreme, zip(*points, strict=True)))
+        _points.require_inside(corner, key, rules.lower, rules.upper)
     return points
+
+
+def _values(run: dict[str, Any], points: list[Point], rules: Rules) -> list[Values]:
+    values = list(map(tuple, run["values"]))
+    cells, widths = list(chain.from_iterable(values)), set(map(len, values))
+    if not set(map(type, cells)) <= {int, float} or any(v != v for v in cells):
+        raise ValueError("values must hold numbers")
+    if values and not isinstance(rules.maximize, bool):
+        widths.add(len(rules.maximize))
+    if len(values) != len(points) or len(widths) > 1 or 0 in widths:
+        raise ValueError("values has the wrong shape")
+    if rules.a is not None and values != [evaluate(rules.a, x) for x in points]:
+        raise ValueError("values are not those of the benchmark")
+    return values

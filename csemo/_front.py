@@ -1,6 +1,5 @@
 """A population as users see it: sorted by objective values, and written to files."""
 
-import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -8,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._checks import shown
-from ._contract import IntArray, Members, Value
+from ._contract import IntArray, Members
 from ._files import PathLike, path_of, replacing
+from ._values import nearest_float
 
 
 class Front(NamedTuple):
@@ -30,15 +30,8 @@ def sorted_front(members: Members) -> Front:
         X, exact, found_at = X[order], exact[order], None if found_at is None else found_at[order]
     if exact.dtype != object:
         return Front(X, exact, exact, found_at)
-    F = np.array([_nearest_float(v) for v in exact.flat], np.float64).reshape(exact.shape)
+    F = np.array([nearest_float(v) for v in exact.flat], np.float64).reshape(exact.shape)
     return Front(X, F, exact, found_at)
-
-
-def _nearest_float(value: Value) -> float:
-    try:
-        return float(value)
-    except OverflowError:
-        return math.inf if value > 0 else -math.inf
 
 
 def write_fronts(path: PathLike, fronts: Iterable[Any]) -> None:
@@ -47,11 +40,11 @@ def write_fronts(path: PathLike, fronts: Iterable[Any]) -> None:
     Each front is a `Result`, a `ParetoArchive` or an array with a row for each point. The format
     has a line for each point and an empty line between fronts, so it cannot hold an empty front.
     """
-    arrays = [np.asarray(getattr(front, "F", front)) for front in fronts]
+    arrays = [np.asarray(getattr(front, "exact_F", front)) for front in fronts]
     if not arrays:
         raise ValueError("fronts must hold at least one front")
     for i, F in enumerate(arrays):
-        if F.ndim != 2 or F.size == 0 or F.dtype.kind not in "iuf":
+        if F.ndim != 2 or F.size == 0 or not set(map(type, F.ravel().tolist())) <= {int, float}:
             raise ValueError(f"fronts[{i}] must be a non-empty table of numbers, not {shown(F)}")
         if F.shape[1] != arrays[0].shape[1]:
             raise ValueError(f"fronts[{i}] and fronts[0] differ in their number of objectives")

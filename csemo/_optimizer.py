@@ -2,8 +2,8 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self, final
 
@@ -23,6 +23,7 @@ from ._run import Run, listed
 from ._schedule import Schedule, schedule_of
 from ._seeds import Rng
 from ._settings import settings_of
+from ._turns import Turns
 
 SLICE = 0.05
 """Seconds that an engine runs before Python sees Ctrl-C, the progress bar and the checkpoint."""
@@ -78,24 +79,7 @@ class Optimizer:
         self._callback = function(callback, "callback")
         self._stop_reason = "in_progress"
         self._own_files: set[Path] = set()
-        self._busy = threading.Lock()
-        self._thread_in_callback: int | None = None
-
-    @contextmanager
-    def _turn(self, reads_only: bool = False) -> Iterator[None]:
-        """An engine works without the GIL, so nothing else may touch it meanwhile."""
-        if reads_only and self._thread_in_callback == threading.get_ident():
-            yield
-            return
-        if not self._busy.acquire(blocking=False):
-            raise RuntimeError(
-                "this Optimizer is in use: while it runs, only its callback may call it, "
-                "and only for result() and save()"
-            )
-        try:
-            yield
-        finally:
-            self._busy.release()
+        self._turns = Turns()
 
     def run(
         self,
@@ -112,7 +96,7 @@ class Optimizer:
 
         `max_evaluations` is a total, counted from the first evaluation. `max_seconds` is for this
         call. An exception gets the result so far as its `partial_result`, and the next call
-        begins with the point that failed.
+        begins with the point that failed. `forget(ask())` skips that point.
         """
         schedule = schedule_of(
             max_evaluations,
@@ -123,19 +107,21 @@ class Optimizer:
             checkpoint,
             checkpoint_seconds,
         )
-        with self._turn():
-            if self._run.problem.fun is None:
-                raise ValueError("fun is None: pass an objective, or use ask() and tell()")
-            schedule.require_an_end(self._run)
-            self._claim(schedule.checkpoint)
-            try:
-                self._stop_reason = "in_progress"
-                self._stop_reason = self._iterate(schedule)
-                self._save(schedule.checkpoint)
-                return self._run.result(self._stop_reason)
-            except BaseException as error:
-                self._rescue(error, schedule.checkpoint)
-                raise
+        return self._turns.take(self._follow, schedule)
+
+    def _follow(self, schedule: Schedule) -> Result:
+        if self._run.problem.fun is None:
+            raise ValueError("fun is None: pass an objective, or use ask() and tell()")
+        schedule.require_an_end(self._run)
+        self._claim(schedule.checkpoint)
+        try:
+            self._stop_reason = "in_progress"
+            self._stop_reason = self._iterate(schedule)
+            self._save(schedule.checkpoint)
+            return self._run.result(self._stop_reason)
+        except BaseException as error:
+            self._rescue(error, schedule.checkpoint)
+            raise
 
     def _run_unless(self, cancelled: Callable[[], bool], max_evaluations: Any) -> Result | None:
         """For worker threads, which Ctrl-C does not reach."""
@@ -177,10 +163,10 @@ class Optimizer:
     def _call(self, callback: Callable[[Progress], object], seconds: float) -> bool:
         view = Progress(self._run, seconds)
         try:
-            self._thread_in_callback = threading.get_ident()
+            self._turns.thread_in_callback = threading.get_ident()
             return bool(callback(view))
         finally:
-            self._thread_in_callback, view._current = None, False
+            self._turns.thread_in_callback, view._thread = None, None
 
     def _rescue(self, error: BaseException, checkpoint: Path | None) -> None:
         self._stop_reason = "interrupted" if isinstance(error, KeyboardInterrupt) else "error"
@@ -195,8 +181,7 @@ class Optimizer:
 
     def result(self) -> Result:
         """The result so far."""
-        with self._turn(reads_only=True):
-            return self._run.result(self._stop_reason)
+        return self._turns.read(self._run.result, self._stop_reason)
 
     def ask(self) -> Any:
         """The next point to evaluate: a tuple, or an int64 array with `as_array`.
@@ -204,9 +189,8 @@ class Optimizer:
         The start points come first. Any number of points may be outstanding. Unchanged and
         out-of-bounds offspring are counted on the way, and never returned.
         """
-        with self._turn():
-            self._stop_reason = "in_progress"
-            return self._as_given(self._run.ask())
+        self._stop_reason = "in_progress"
+        return self._as_given(self._turns.take(self._run.ask))
 
     def tell(self, x: Any, f: Any, *, g: Any = None) -> None:
         """Enter the values `f` of a point from `ask`.
@@ -214,20 +198,17 @@ class Optimizer:
         `g` holds its constraint values, if they too are computed elsewhere; `f` is ignored if the
         point is infeasible. After an error the point is still outstanding.
         """
-        with self._turn():
-            self._run.tell(_points.point(x, "x", self._run.settings.rules.n), f, g)
-            self._stop_reason = "in_progress"
+        self._turns.take(self._run.tell, _points.point(x, "x", self._run.settings.rules.n), f, g)
+        self._stop_reason = "in_progress"
 
     def forget(self, x: Any) -> None:
         """Give up a point from `ask` without counting it, as when its evaluation failed."""
-        with self._turn():
-            self._run.forget(_points.point(x, "x", self._run.settings.rules.n))
+        self._turns.take(self._run.forget, _points.point(x, "x", self._run.settings.rules.n))
 
     @property
     def pending(self) -> list[Any]:
         """The points that were asked for and not yet told."""
-        with self._turn(reads_only=True):
-            return [self._as_given(x) for x in listed(self._run.pending)]
+        return list(map(self._as_given, self._turns.read(listed, self._run.pending)))
 
     @property
     def evaluations(self) -> int:
@@ -239,8 +220,7 @@ class Optimizer:
 
     def save(self, path: PathLike) -> None:
         """Write a checkpoint. It replaces an earlier file whole, or not at all."""
-        with self._turn(reads_only=True):
-            self._save(path_of(path, "path"))
+        self._turns.read(self._save, path_of(path, "path"))
 
     def _save(self, path: Path | None) -> None:
         if path:

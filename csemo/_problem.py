@@ -57,7 +57,7 @@ def _on_array(fun: Callable[[Any], Any], x: Point) -> Any:
 
 def _from_pymoo(problem: Any) -> Problem:
     vtype = problem.vtype
-    if not (isinstance(vtype, type) and issubclass(vtype, Integral | np.bool_)):
+    if vtype is bool or not (isinstance(vtype, type) and issubclass(vtype, Integral)):
         raise ValueError(f"fun must be a pymoo problem with vtype=int, not vtype={vtype!r}")
 
     @lru_cache(maxsize=1)  # pymoo computes objectives and constraints in one call

@@ -1,5 +1,6 @@
 """A run's progress, for a callback and on the terminal."""
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, final
@@ -22,12 +23,12 @@ class Progress:
         self.discarded: int = run.engine.discarded
         self.size: int = run.engine.size
         self.seconds = seconds
-        self._current = True
+        self._thread: int | None = threading.get_ident()
 
     def result(self) -> Result:
-        """The result so far. Ask for it during the callback."""
-        if not self._current:
-            raise RuntimeError("the run has moved on: read X, F or result() during the callback")
+        """The result so far. Ask for it in the callback itself."""
+        if self._thread != threading.get_ident():
+            raise RuntimeError("the run moves on: read X, F or result() in the callback itself")
         return self._run.result("in_progress")
 
     @property

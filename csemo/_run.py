@@ -17,7 +17,7 @@ from ._settings import Settings
 from ._trace import Row, next_mark, trace_of
 from ._values import total_violation
 from ._version import STREAM_VERSION
-from ._wrapping import can_wrap, first_reach, warn_of_wrapping
+from ._wrapping import can_wrap, warn_of_wrapping
 
 NO_LIMIT = 2**62
 
@@ -57,7 +57,7 @@ class Run:
         self.start_engine(fast, snapshot.state if snapshot else None)
         self.wraps = problem.wraps
         if self.wraps:
-            self.watch_for_wrapping(first_reach(settings, backend))
+            self.watch_for_wrapping(settings.starts)
 
     def start_engine(self, fast: bool, state: State | None) -> None:
         engines, s = backend_named(self.backend), self.settings
@@ -69,8 +69,8 @@ class Run:
             engine.restore(state)
         self.engine, self.fast = engine, fast
 
-    def watch_for_wrapping(self, reach: list[int]) -> None:
-        if self.wraps and can_wrap(reach):
+    def watch_for_wrapping(self, points: list[Point]) -> None:
+        if self.wraps and can_wrap(self.settings, points, self.backend):
             cause, self.wraps = self.wraps, None
             warn_of_wrapping(cause)
 
@@ -81,11 +81,11 @@ class Run:
 
     def advance(self, limit: int, seconds: float, punctual: bool) -> None:
         """Get closer to `limit` evaluations, for about so many seconds at most."""
+        self.record()
         if self.queue:
             x = self.queue[0]
             violation = self.objective.violation(x) if self.objective.violation else 0
-            self.count(x, None if violation else self.objective.fun(x), violation)
-            self.queue.popleft()
+            self.count(x, None if violation else self.objective.fun(x), violation, queued=True)
             return
         try:
             self.engine.advance(self.objective, self.next_halt(limit), seconds, punctual)
@@ -96,32 +96,41 @@ class Run:
                 raise
             status, values = error.status, error.values
         else:
-            self.record()
             return
         if status:
             raise failure(status, x_failed)
         self.objective.check(values, x_failed, None)  # raises the usual error for a NaN
 
-    def count(self, x: Point, f: Any, violation: Value) -> None:
-        """Enter an evaluation that was made outside the engine."""
-        if violation:
-            self.engine.offer_infeasible(x, violation)
-        else:
-            trusted = self.fast  # then f comes from the benchmark itself
-            self.engine.offer(
-                x, f if trusted else self.objective.check(f, x, self.engine.n_objectives)
-            )
-        if x in self.starts_left:
-            _take(self.starts_left, x)
-        self.record()
+    def count(self, x: Point, f: Any, violation: Value, queued: bool) -> None:
+        """Enter the evaluation of the first queued point, or of a pending one."""
+        engine, before = self.engine, self.engine.evaluations
+        try:
+            if violation:
+                engine.offer_infeasible(x, violation)
+            elif self.fast:  # then f comes from the benchmark itself
+                engine.offer(x, f)
+            else:
+                engine.offer(x, self.objective.check(f, x, engine.n_objectives))
+        finally:
+            # Ctrl-C lands at calls. There is none here, so a point is never counted twice.
+            if engine.evaluations > before:
+                if queued:
+                    del self.queue[0]
+                elif self.pending[x] > 1:
+                    self.pending[x] -= 1
+                else:
+                    del self.pending[x]
+                if x in self.starts_left and self.starts_left[x] > 0:
+                    self.starts_left[x] -= 1
 
     def next_halt(self, limit: int) -> int:
         return min(limit, next_mark(self.engine.evaluations)) if self.settings.traced else limit
 
     def record(self) -> None:
+        """Call this before the count moves on."""
         if self.settings.traced:
-            last = self.trace[-1][0] if self.trace else 0
-            if self.engine.evaluations == next_mark(last):
+            now, last = self.engine.evaluations, self.trace[-1][0] if self.trace else 0
+            if now > last and now == next_mark(now - 1):
                 self.trace.append(self.trace_row())
 
     def trace_row(self) -> Row:
@@ -134,11 +143,13 @@ class Run:
             self.asks = True
         if self.fast:
             self.start_engine(False, self.engine.state())
-        x = self.queue.popleft() if self.queue else None
+        x = self.queue[0] if self.queue else None
         while x is None:
-            x = self.engine.propose(self.next_halt(NO_LIMIT))
             self.record()
+            x = self.engine.propose(self.next_halt(NO_LIMIT))
         self.pending[x] = self.pending.get(x, 0) + 1
+        if self.queue:
+            del self.queue[0]
         return x
 
     def tell(self, x: Point, f: Any, g: Any) -> None:
@@ -153,12 +164,14 @@ class Run:
             true = self.objective.fun(x)
             if self.objective.check(f, x, 2) != true:
                 raise ValueError(f"f is {shown(f)}, but the benchmark gives {true} at {shown(x)}")
-        self.count(x, f, violation)
-        _take(self.pending, x)
+        self.record()
+        self.count(x, f, violation, queued=False)
 
     def forget(self, x: Point) -> None:
         self.require_pending(x)
-        _take(self.pending, x)
+        self.pending[x] -= 1
+        if not self.pending[x]:
+            del self.pending[x]
 
     def require_pending(self, x: Point) -> None:
         if x not in self.pending:
@@ -167,9 +180,11 @@ class Run:
     def result(self, stop_reason: str) -> Result:
         engine = self.engine
         X, F, exact, found_at = sorted_front(engine.front())
+        if not len(X) and not isinstance(maximize := self.settings.rules.maximize, bool):
+            F = exact = F.reshape(0, len(maximize))
         infeasible, trace = engine.violation is not None, None
         if self.wraps and len(X):
-            self.watch_for_wrapping(np.abs(X).max(axis=0).tolist())
+            self.watch_for_wrapping([tuple(np.abs(X).max(axis=0).tolist())])
         if self.settings.traced and found_at is not None:
             rows = [row for row in self.trace if row[0] < engine.evaluations]
             rows += [self.trace_row()] if engine.evaluations else []
@@ -194,6 +209,7 @@ class Run:
         )
 
     def snapshot(self) -> Snapshot:
+        self.record()
         state = self.engine.state()
         if not self.settings.traced:
             state.found_at = [0] * len(state.points)
@@ -210,9 +226,3 @@ def _counted(points: list[Point]) -> dict[Point, int]:
 
 def listed(counts: dict[Point, int]) -> list[Point]:
     return [x for x, count in counts.items() for _ in range(count)]
-
-
-def _take(counts: dict[Point, int], x: Point) -> None:
-    counts[x] -= 1
-    if not counts[x]:
-        del counts[x]

@@ -60,7 +60,7 @@ def schedule_of(
     checkpoint_seconds: Any,
 ) -> Schedule:
     if checkpoint is not None:
-        checkpoint = path_of(checkpoint, "checkpoint")
+        checkpoint = path_of(checkpoint, "checkpoint").absolute()  # an objective may call chdir
         require_place(checkpoint, "checkpoint")
     if max_evaluations is not None:
         max_evaluations = integer(max_evaluations, "max_evaluations", 1, NO_LIMIT - 1)

@@ -14,7 +14,7 @@ MAX_SEED_BITS = 4096
 def seed_of(rng: Any) -> int:
     """A Generator is advanced, as by any draw. Nothing else is changed."""
     if isinstance(rng, np.random.SeedSequence) and not rng.spawn_key and rng.pool_size == 4:
-        rng = rng.entropy if isinstance(rng.entropy, int) else rng
+        rng = rng.entropy if isinstance(rng.entropy, INTEGERS) else rng
     if isinstance(rng, INTEGERS):
         if int(rng) < 0 or int(rng).bit_length() > MAX_SEED_BITS:
             raise ValueError(f"rng must be in [0, 2**{MAX_SEED_BITS}), not {shown(rng)}")

@@ -51,7 +51,7 @@ class Settings(NamedTuple):
         if not room.any():
             raise ValueError(f"{name} needs a variable that can change, but bounds fix them all")
         chance = self.step.sf(0, backend=backend) - self.step.sf(room, backend=backend)
-        if chance.mean() < 1e-7:
+        if chance.mean() < 1e-6:
             raise ValueError(
                 f"{name} would redraw almost for ever: with step={self.step}, fewer than one "
                 "offspring in a million changes and stays within the bounds"

@@ -21,13 +21,20 @@ def numbers(f: Any, name: str, x: Point | None = None, count: int | None = None)
             values.append(int(item))
         elif not isinstance(item, REALS):
             raise TypeError(fault("expected a number or a flat sequence of numbers"))
-        elif math.isnan(item):
+        elif item != item:
             raise ValueError(fault("NaN cannot be compared; use inf for a worst value"))
         else:
-            values.append(float(item))
+            values.append(nearest_float(item))
     if count is not None and len(values) != count:
         raise ValueError(fault(f"expected {count} value(s), got {len(values)}"))
     return tuple(values)
+
+
+def nearest_float(value: Any) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
 
 
 def objective_values(
@@ -47,7 +54,7 @@ def objective_values(
 def total_violation(g: Any, x: Point) -> Value:
     """The sum of the constraint values that are above 0."""
     items = plain(g)
-    if any(isinstance(v, BOOLS) for v in (items if is_sequence(items) else [items])):
+    if any(isinstance(plain(v), BOOLS) for v in (items if is_sequence(items) else [items])):
         # True would count as 1, which is infeasible: the opposite of what `x[0] < 5` means.
         raise TypeError(
             f"the constraints value at x = {shown(x)} is {shown(g)}: "

@@ -2,10 +2,11 @@
 
 import sys
 import warnings
-from collections.abc import Iterable
 from pathlib import Path
 
-from ._contract import LIMIT
+import numpy as np
+
+from ._contract import LIMIT, Point
 from ._settings import Settings
 
 
@@ -13,20 +14,14 @@ class IntegerOverflowWarning(RuntimeWarning):
     """An objective that computes in int64 can get points whose squares do not fit int64."""
 
 
-def can_wrap(reach: Iterable[int]) -> bool:
-    """True if the sum of the squares of these coordinates is beyond int64."""
+def can_wrap(settings: Settings, points: list[Point], backend: str) -> bool:
+    """True if a step from these points has a chance of 1e-12 to overflow a sum of squares."""
+    strides = 16.0 ** np.arange(16)
+    likely = settings.step.sf(strides, backend=backend) > 1e-12
+    stride = 16 ** int(likely.sum())
+    columns = zip(settings.rules.lower, settings.rules.upper, *points, strict=True)
+    reach = (min(max(-lower, upper), max(map(abs, at)) + stride) for lower, upper, *at in columns)
     return sum(v * v for v in reach) > LIMIT
-
-
-def first_reach(settings: Settings, backend: str) -> list[int]:
-    """How far from 0 one step from a start can take each variable, bar a chance of 1e-12."""
-    stride = 1
-    while stride < LIMIT and settings.step.sf(stride, backend=backend) > 1e-12:
-        stride *= 16
-    columns = zip(settings.rules.lower, settings.rules.upper, *settings.starts, strict=True)
-    return [
-        min(max(-lower, upper), max(map(abs, starts)) + stride) for lower, upper, *starts in columns
-    ]
 
 
 def warn_of_wrapping(cause: str) -> None:

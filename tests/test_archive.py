@@ -49,9 +49,8 @@ def test_deep_trees_under_heavy_eviction_fill_slots_as_the_reference_does(seed):
 def test_large_inputs_agree_with_moocore(m, integral):
     generator, count = np.random.default_rng(m), 12_000
     F = np.abs(generator.normal(size=(count, m)))
-    F *= (1 - 0.3 * np.arange(count)[:, None] ** 8.0 / count**8) / np.linalg.norm(F, axis=1)[
-        :, None
-    ]
+    F /= np.linalg.norm(F, axis=1, keepdims=True)
+    F *= 1 - 0.3 * np.linspace(0, 1, count)[:, None] ** 8  # the last ones evict the first
     F = (F * 20_000 ** (1 / (m - 1))).astype(np.int64) if integral else F
     maximize = [True] + [False] * (m - 1)
     F[:, 0] *= -1

@@ -53,7 +53,7 @@ def test_constructors(make, name, values):
         ("maximize", ["yes", [True], [True] * 3, [1, -1], None, []]),
         (
             "constraints",
-            [3, lambda x: NAN, lambda x: None, lambda x: x[0] < 5, lambda x: [np.True_]],
+            [3, lambda x: NAN, lambda x: None, lambda x: x[0] < 5, lambda x: [np.array(True)]],
         ),
         ("resample", ["no", None]),
         ("as_array", ["no"]),

@@ -224,3 +224,11 @@ def test_a_damaged_file_is_refused_or_runs_alike_on_both_backends(name, data):
             optimizer = load(PATH, name, backend=backend)
             outcomes[-1] = essence(optimizer.run(max_evaluations=optimizer.evaluations + 20))
     assert outcomes[0] == outcomes[1]
+
+
+def test_an_objective_that_changes_folder_does_not_move_the_checkpoint():
+    here = PATH.absolute()
+    Path("elsewhere").mkdir()
+    elsewhere = Path("elsewhere").absolute()
+    csemo.minimize(lambda x: os.chdir(elsewhere) or 0, [0], max_evaluations=9, checkpoint=PATH)
+    assert (Optimizer.load(here).evaluations, list(elsewhere.iterdir())) == (9, [])

@@ -43,11 +43,13 @@ def short_runs(seed):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a C library that counts")
 def test_short_runs_leak_nothing():
-    for seed in range(50):
-        short_runs(seed)
-    before, blocks = allocated_bytes(), sys.getallocatedblocks()
-    for seed in range(400):
-        short_runs(seed)
-    # The smallest leak, one block of each run, would add 400 blocks of 16 bytes or more.
-    assert allocated_bytes() - before < 400 * 16
-    assert sys.getallocatedblocks() - blocks < 400
+    marks = []
+    for _ in range(4):
+        for seed in range(250):
+            short_runs(seed)
+        marks.append((allocated_bytes(), sys.getallocatedblocks()))
+    # A table of Python's may grow in one round. A leak shows in each: the smallest, one block for
+    # each run, would add 250 blocks of 16 bytes or more.
+    size, blocks = np.diff(marks, axis=0).min(axis=0)
+    assert size < 250 * 16
+    assert blocks < 250

@@ -208,7 +208,7 @@ def test_a_callback_sees_each_evaluation_and_can_stop(minimize):
     assert [view.evaluations for view in views] == list(range(1, result.evaluations + 1))
     assert (result.stop_reason, views[-1].size) == ("callback", len(result.X))
     assert essence(result) == essence(minimize(spheres, [40], result.evaluations))
-    with pytest.raises(RuntimeError, match="moved on"):
+    with pytest.raises(RuntimeError, match="moves on"):
         views[0].result()
 
 
@@ -240,3 +240,11 @@ def test_no_global_random_state_is_touched(minimize):
     before = repr(np.random.get_state())  # noqa: NPY002
     minimize(spheres, [40], rng=None)
     assert repr(np.random.get_state()) == before  # noqa: NPY002
+
+
+def test_a_run_that_stalls_at_the_edge_of_overflow_is_warned_of():
+    options = {"step": csemo.BilateralGeometric.from_mean_step(10**6), "maximize": True, "rng": 1}
+    with pytest.warns(csemo.IntegerOverflowWarning):
+        csemo.minimize(
+            lambda x: (x**2).sum(), [0], as_array=True, max_evaluations=20_000, **options
+        )

@@ -1,7 +1,9 @@
 import _thread
 import itertools
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
@@ -112,9 +114,9 @@ def test_an_exception_carries_the_front_and_the_run_goes_on(kind, failing_call, 
     optimizer = Optimizer(fun, PROBLEMS["own"]["x0"], rng=1, backend=backend)
     with pytest.raises(kind) as caught:
         optimizer.run(max_evaluations=300)
-    partial = caught.value.partial_result
-    assert rows(partial.F) == non_dominated(seen)
-    assert partial.stop_reason == ("interrupted" if kind is KeyboardInterrupt else "error")
+    so_far = caught.value.partial_result
+    assert rows(so_far.F) == non_dominated(seen)
+    assert so_far.stop_reason == ("interrupted" if kind is KeyboardInterrupt else "error")
     assert essence(optimizer.run(max_evaluations=300)) == essence(straight(PROBLEMS["own"], 300))
 
 
@@ -176,3 +178,59 @@ def test_runs_in_threads_do_not_disturb_each_other():
 
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(run, range(24))) == list(map(run, range(24)))
+
+
+def interrupted_at(call, work):
+    """Do the work, with Ctrl-C as the call of this number begins or returns."""
+    calls = itertools.count()
+
+    def profile(frame, event, argument):
+        if event in ("call", "c_return") and next(calls) == call:
+            raise KeyboardInterrupt
+
+    sys.setprofile(profile)
+    try:
+        work()
+    except KeyboardInterrupt:
+        return True
+    finally:
+        sys.setprofile(None)
+    return False
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+@pytest.mark.parametrize("name", ["own", "benchmark"])
+def test_ctrl_c_anywhere_leaves_the_run_of_the_seed(name, backend):
+    expected = straight(PROBLEMS[name], 40, trace=True)
+    for call in itertools.count(0, 1 if backend == "compiled" else 11):
+        optimizer = Optimizer(**PROBLEMS[name], rng=1, backend=backend, trace=True)
+        if not interrupted_at(call, partial(optimizer.run, max_evaluations=6)) and call > 100:
+            break
+        result = optimizer.run(max_evaluations=40)
+        assert essence(result) == essence(expected), call
+        assert repr(vars(result.trace)) == repr(vars(expected.trace)), call
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+def test_ctrl_c_in_tell_counts_the_point_or_leaves_it_outstanding(backend):
+    for call in range(120):
+        optimizer = Optimizer(None, [5], backend=backend)
+        interrupted_at(call, partial(optimizer.tell, optimizer.ask(), (1, 2)))
+        assert optimizer.evaluations + len(optimizer.pending) == 1
+
+
+def test_a_point_that_always_fails_can_be_skipped(backend):
+    optimizer = Optimizer(lambda x: 1 / (x != (3,)), [[3], [9]], backend=backend)
+    with pytest.raises(ZeroDivisionError):
+        optimizer.run(max_evaluations=1)
+    optimizer.forget(optimizer.ask())
+    assert rows(optimizer.run(max_evaluations=1).X) == [(9,)]
+
+
+def test_another_thread_cannot_read_through_a_callbacks_view():
+    def callback(view):
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(view.result).result()
+
+    with pytest.raises(RuntimeError, match="in the callback itself"):
+        csemo.minimize(spheres, [0], callback=callback)

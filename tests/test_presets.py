@@ -60,7 +60,7 @@ def test_scenario_2_draws_a_figure_and_does_not_depend_on_the_workers():
     reports = [reproduce(f"out{k}", scenario=2, n=2, runs=2, workers=k) for k in (1, 3)]
     assert str(reports[0]) == str(reports[1])
     assert Path("out1/runs.csv").read_text() == Path("out3/runs.csv").read_text()
-    assert reports[0].files[-1] == Path("out1/scenario2_n2.png")
+    assert reports[0].files[-1].samefile("out1/scenario2_n2.png")
     geometric = [record for record in Study("out1").summary() if record["law"] == "geometric"]
     assert [(r["a"], r["mean_step"]) for r in geometric] == [(a, a / 4) for a in range(20, 201, 20)]
 
@@ -86,5 +86,5 @@ def test_growth_measures_fits_and_draws():
     written = growth("out", max_a=3000, beta=1.5, runs=6)
     last = Study("out").summary()[-1]
     assert f"3,000 {last['evaluations'].mean / 6001:.1f} ±" in " ".join(str(written).split())
-    assert all(law in str(written) for law in ("linear", "N ln N", "power"))
+    assert all(law in str(written) for law in (" ln N)", " N^(1."))
     assert written.files[-1].name == "growth.png"

@@ -93,5 +93,6 @@ def test_minimize_takes_an_integer_problem_with_its_bounds_and_constraints(backe
     feasible = [(u, v) for u in range(5) for v in (0, 2, 4) if u + v <= 5]
     assert rows(result.F) == non_dominated((u * u - v, v - u) for u, v in feasible)
     assert problem.calls <= 400
-    with pytest.raises(ValueError, match="vtype=int"):
-        csemo.minimize(get_problem("zdt1"), [0] * 30, max_evaluations=5)
+    for other in (get_problem("zdt1"), Own(n_var=30, vtype=bool)):
+        with pytest.raises(ValueError, match="vtype=int"):
+            csemo.minimize(other, [0] * 30, max_evaluations=5)

@@ -88,3 +88,10 @@ def test_a_trace_records_what_a_callback_sees_and_changes_nothing(fun, backend):
 def test_a_trace_stays_small():
     options = {"step": csemo.UnitStep(), "max_evaluations": 2 * 10**6, "trace": True}
     assert len(run(csemo.RudolphBenchmark(5), (0, 10**9), **options).trace.size) < 300
+
+
+def test_exported_integers_are_exact():
+    archive = csemo.ParetoArchive(2)
+    archive.add_many([(2**53 + 1, 1), (0.5, 9)])
+    csemo.write_fronts("front.dat", [archive])
+    assert Path("front.dat").read_text() == "0.5 9\n9007199254740993 1\n"

@@ -30,6 +30,7 @@ def prepare(args: Namespace) -> None:
     """Whatever would keep a file from being written is found before the run."""
     for name in ("csv", "plot", "trace"):
         if path := getattr(args, name):
+            setattr(args, name, path.absolute())  # an objective may call chdir
             require_place(path, f"--{name}")
             if name != "csv":
                 optional("matplotlib", "plot").use("agg")

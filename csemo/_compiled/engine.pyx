@@ -175,8 +175,10 @@ cdef class Engine:
         return self.enter(row, now)
 
     def propose(self, int64_t limit):
-        if self.evaluations < limit and self.make_offspring(limit):
-            return self.offspring_tuple()
+        """The next offspring that needs the objective. None if none comes soon."""
+        for _ in range(1000):
+            if self.evaluations < limit and self.make_offspring(limit):
+                return self.offspring_tuple()
         return None
 
     def offer(self, tuple x, tuple f):
@@ -192,7 +194,6 @@ cdef class Engine:
         cdef Timer timer = Timer(monotonic() + seconds, 0, punctual)
         fun, check, violation, native = objective
         if native is not None and violation is None and self.n_objectives == native[2]:
-            timer.punctual = False
             self.iterate_native(native[0], native[1], limit, &timer)
             return
         while self.evaluations < limit and not self.is_done():

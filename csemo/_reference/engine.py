@@ -73,8 +73,8 @@ class Engine:
 
     def offer(self, x: Point, f: Values) -> None:
         """Count the evaluation of a feasible point, and update the population."""
+        self.admit(x, f, self.evaluations + 1)
         self.evaluations += 1
-        self.admit(x, f, self.evaluations)
 
     def offer_infeasible(self, x: Point, violation: Value) -> None:
         self.evaluations += 1
@@ -98,15 +98,27 @@ class Engine:
         """Iterate until `limit` evaluations are made, the front is covered or time is up."""
         deadline = time.monotonic() + seconds
         while self.evaluations < limit and not self.done:
-            if (y := self.propose(limit)) is not None:
-                self.unevaluated = y
-                if objective.violation and (violation := objective.violation(y)) > 0:
-                    self.offer_infeasible(y, violation)
-                else:
-                    self.offer(y, objective.check(objective.fun(y), y, self.n_objectives))
-                self.unevaluated = None
+            attributes, stream = dict(vars(self)), self.moves.state()
+            slots = self.population.slots if self.population else []
+            try:
+                self.iterate(objective, limit)
+            except KeyboardInterrupt:  # it can land anywhere in Python, so undo the iteration
+                vars(self).update(attributes)
+                self.moves.restore(stream)
+                if self.population:
+                    self.population.slots = slots
+                raise
             if time.monotonic() >= deadline:
                 break
+
+    def iterate(self, objective: Objective, limit: int) -> None:
+        if (y := self.propose(limit)) is not None:
+            self.unevaluated = y
+            if objective.violation and (violation := objective.violation(y)) > 0:
+                self.offer_infeasible(y, violation)
+            else:
+                self.offer(y, objective.check(objective.fun(y), y, self.n_objectives))
+            self.unevaluated = None
 
     def front(self) -> Members:
         """The members, in any order."""

@@ -1,6 +1,5 @@
 """The random choices of a run: which positions move, by how much, and from which parent."""
 
-from dataclasses import astuple
 from typing import NamedTuple
 
 from csemo._contract import Rules, StreamState
@@ -53,7 +52,7 @@ class Moves:
         return slot
 
     def state(self) -> StreamState:
-        words = astuple(self.main) + astuple(self.detail) + astuple(self.spare)
+        words = tuple(w for g in (self.main, self.detail, self.spare) for w in vars(g).values())
         return StreamState(words, self.idle, self.position)
 
     def restore(self, state: StreamState) -> None:

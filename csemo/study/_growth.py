@@ -57,6 +57,7 @@ class Point(NamedTuple):
     """2a + 1."""
     evaluations: Estimate
     first_hit: Estimate
+    cover: Estimate
     size_before: Estimate
     size_after: Estimate
     """The population size, averaged over the evaluations before and after the first hit."""
@@ -64,7 +65,7 @@ class Point(NamedTuple):
 
 def _point(study: Study, record: dict[str, Any]) -> Point:
     sizes = np.array([mean_sizes(trace) for trace in study.traces(record["setting"])])
-    counts = record["evaluations"], record["first_hit"]
+    counts = record["evaluations"], record["first_hit"], record["cover"]
     return Point(2 * record["a"] + 1, *counts, estimate(sizes[:, 0]), estimate(sizes[:, 1]))
 
 
@@ -98,10 +99,12 @@ def fit_line(x: FloatArray, y: FloatArray, errors: FloatArray) -> Fit:
     return Fit(float(intercept), float(slope), margin, misfit)
 
 
-def _per_column(points: list[Point]) -> tuple[FloatArray, FloatArray, FloatArray]:
+def _per_column(
+    points: list[Point], phase: str = "evaluations"
+) -> tuple[FloatArray, FloatArray, FloatArray]:
     """ln(2a + 1), the evaluations for each front point, and their standard errors."""
     columns = np.array([point.columns for point in points], np.float64)
-    runs, mean, sd = np.array([point.evaluations[:3] for point in points]).T
+    runs, mean, sd = np.array([getattr(point, phase)[:3] for point in points]).T
     return np.log(columns), mean / columns, sd / np.sqrt(runs) / columns
 
 
@@ -115,43 +118,39 @@ def _measurements(curves: dict[float, list[Point]]) -> Table:
             f"{beta:g}",
             number(p.columns // 2),
             cell(p.evaluations, p.columns, 1),
-            cell(p.first_hit, p.columns, 2),
+            cell(p.first_hit, 1, 0),
             cell(p.size_before, 1, 1),
             cell(p.size_after, p.columns / 100, 1),
         ]
         for beta, points in curves.items()
         for p in points
     ]
-    header = ["beta", "a", "total / N", "1st hit / N", "size before hit", "size after, % of N"]
+    header = ["beta", "a", "total / N", "first hit", "size before hit", "size after, % of N"]
     notes = ["N = 2a + 1 is the size of the front. Means ± half of a 95% interval."]
     return Table("Evaluations and population sizes", header, rows, notes, labels=0)
 
 
 def _fits(curves: dict[float, list[Point]]) -> Table:
-    rows = []
-    for beta, points in curves.items():
-        x, y, errors = _per_column(points)
-        level = float(np.average(y, weights=errors**-2))
-        flat_misfit = float(np.sum(((y - level) / errors) ** 2)) / (len(x) - 1)
-        log, power = fit_line(x, y, errors), fit_line(x, np.log(y), errors / y)
-        laws = [
-            ("linear", f"{level:.1f} N", flat_misfit),
-            (
-                "N ln N",
-                f"N ({log.intercept:.1f} + ({log.slope:.2f} ± {log.margin:.2f}) ln N)",
-                log.misfit,
-            ),
-            (
-                "power",
-                f"{math.exp(power.intercept):.1f} N^({1 + power.slope:.3f} ± {power.margin:.3f})",
-                power.misfit,
-            ),
-        ]
-        rows += [[f"{beta:g}", name, formula, number(misfit, 1)] for name, formula, misfit in laws]
+    rows = [
+        [f"{beta:g}", title, formula, number(misfit, 1)]
+        for beta, points in curves.items()
+        for title, phase in (("total", "evaluations"), ("after the first hit", "cover"))
+        for formula, misfit in _laws(*_per_column(points, phase))
+    ]
     notes = ["Misfit is chi-squared per degree of freedom: near 1 if the law is right."]
-    return Table(
-        "Growth laws fitted to the total", ["beta", "law", "fit", "misfit"], rows, notes, 3
-    )
+    return Table("Fitted growth laws", ["beta", "phase", "evaluations", "misfit"], rows, notes, 3)
+
+
+def _laws(x: FloatArray, y: FloatArray, errors: FloatArray) -> list[tuple[str, float]]:
+    """Linear, N ln N and a power of N, each with its misfit."""
+    level = float(np.average(y, weights=errors**-2))
+    log, power = fit_line(x, y, errors), fit_line(x, np.log(y), errors / y)
+    exponent = f"{1 + power.slope:.3f} ± {power.margin:.3f}"
+    return [
+        (f"{level:.1f} N", float(np.sum(((y - level) / errors) ** 2)) / (len(x) - 1)),
+        (f"N ({log.intercept:.1f} + ({log.slope:.2f} ± {log.margin:.2f}) ln N)", log.misfit),
+        (f"{math.exp(power.intercept):.1f} N^({exponent})", power.misfit),
+    ]
 
 
 def _figure(curves: dict[float, list[Point]]) -> Any:
@@ -162,14 +161,18 @@ def _figure(curves: dict[float, list[Point]]) -> Any:
         margins = student_95(points[0].evaluations.runs - 1) * errors
         total.errorbar(a, y, margins, fmt="o", color=color, capsize=2, label=f"β = {beta:g}")
         total.plot(a, fit.intercept + fit.slope * x, color=color, linewidth=1)
+        power = fit_line(x, np.log(y), errors / y)
+        total.plot(a, np.exp(power.intercept + power.slope * x), "--", color=color, linewidth=1)
         first.plot(a, [p.first_hit.mean / p.columns for p in points], "o-", color=color)
         sizes.plot(a, [p.size_before.mean for p in points], "o-", color=color)
         sizes.plot(a, [p.size_after.mean for p in points], "s:", color=color, markersize=4)
-    total.set(ylabel="evaluations / (2a + 1)", title="total; lines: fitted N ln N", ylim=(0, None))
-    first.set(ylabel="evaluations / (2a + 1)", title="first hit", yscale="log")
-    sizes.set(
-        ylabel="mean population size", title="before (solid) and after (dotted) the first hit"
+    total.set(
+        ylabel="evaluations / (2a + 1)",
+        title="total; fits: N ln N (solid), a power (dashed)",
+        ylim=(0, None),
     )
+    first.set(ylabel="evaluations / (2a + 1)", title="first hit", yscale="log")
+    sizes.set(ylabel="mean population size", title="before (solid), after (dotted) the first hit")
     sizes.set_yscale("log")
     for ax in (total, first, sizes):
         ax.set(xscale="log", xlabel="a")

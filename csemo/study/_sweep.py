@@ -129,7 +129,7 @@ def carry_out(
 ) -> Study:
     backend_named(backend)
     folder, extend, progress = (
-        path_of(out, "out"),
+        path_of(out, "out").absolute(),  # an objective may call chdir
         flag(extend, "extend"),
         flag(progress, "progress"),
     )
