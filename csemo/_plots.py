@@ -67,7 +67,7 @@ def plot_trace(
     left.set(xscale="log", xlabel="evaluations", ylabel="members")
     middle.step(evaluations, least_norm, where="post")
     middle.set(xscale="log", yscale="symlog", xlabel="evaluations", ylabel="least L1 norm")
-    middle.set_ylim(bottom=-0.2)
+    middle.set_ylim(-0.2, 2 * least_norm.max(initial=1))
     right.plot(found_at, ".", markersize=3, rasterized=True)
     right.set(xlabel="member, by ascending $f_1$", ylabel="found at evaluation")
     return figure

@@ -1,4 +1,5 @@
 import json
+import warnings
 from pathlib import Path
 
 import pytest
@@ -23,6 +24,15 @@ def fails(x):
 
 def squares(x):
     return x ** 2
+
+def quits(x):
+    raise SystemExit(0)
+
+def pipe(x):
+    raise BrokenPipeError("the simulator died")
+
+def line(x):
+    return x[0], -x[0]
 """
 
 
@@ -69,6 +79,9 @@ def test_run_continues_its_checkpoint_and_no_other(command):
     )
     status, _, err = command(f"{line} 2000 --checkpoint run.json --beta 1.2")
     assert (status, "other settings" in err) == (2, True)
+    with warnings.catch_warnings(action="always"):
+        err = command(f"{line} 1000 --checkpoint run.json".replace("spheres", "line"))[2]
+    assert "warning: the objective no longer gives" in err
 
 
 def test_an_error_in_the_objective_names_its_line_and_keeps_the_front(command):
@@ -109,6 +122,10 @@ def test_an_error_in_the_objective_names_its_line_and_keeps_the_front(command):
         ("run --objective own.py:spheres", "--x0"),
         ("run --objective own.py:spheres --x0 1", "stop rule"),
         ("run --objective own.py:spheres --x0 1 --a 3", "benchmark"),
+        ("run --objective own.py:quits --x0 1 --max-evaluations 9", "SystemExit"),
+        ("run --objective own.py:pipe --x0 1 --max-evaluations 9", "simulator"),
+        ("run --objective own.py:spheres --x0 1 --csv own.py", "overwrite"),
+        ("run --checkpoint same --csv ./same", "overwrite"),
         ("reproduce --scenario 3", "scenario"),
         ("reproduce --runs 0", "runs"),
         ("reproduce --n 1", "n must"),
@@ -140,6 +157,8 @@ def test_a_sweep_on_a_file_in_processes_is_refused_once_the_file_changes(command
     line = "sweep --objective own.py:spheres --x0 30 --max-evaluations 50 --runs 3 --out"
     assert command(f"{line} a --processes --workers 1")[0] == command(f"{line} b")[0] == 0
     assert Path("a/runs.csv").read_text() == Path("b/runs.csv").read_text()
+    failing = "sweep --objective own.py:fails --x0 0 --max-evaluations 1e5 --processes --workers 1"
+    assert "own.py, line 11: ZeroDivisionError" in command(f"{failing} --out c")[2]
     Path("own.py").write_text(SOURCE.replace("- 9", "- 8"))
     assert "the objective differs" in command(f"{line} a")[2]
 

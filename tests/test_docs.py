@@ -30,13 +30,7 @@ def local_slurm(monkeypatch):
     def cluster(**job):
         from distributed import LocalCluster
 
-        local = LocalCluster(
-            n_workers=1,
-            processes=False,
-            protocol="inproc",
-            dashboard_address=None,
-            host="127.0.0.1",
-        )
+        local = LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
         local.scale = lambda jobs: None
         return local
 

@@ -88,3 +88,5 @@ def test_growth_measures_fits_and_draws():
     assert f"3,000 {last['evaluations'].mean / 6001:.1f} ±" in " ".join(str(written).split())
     assert all(law in str(written) for law in (" ln N)", " N^(1."))
     assert written.files[-1].name == "growth.png"
+    growth("out", max_a=3000, beta=1.5, runs=7, extend=True)
+    assert len(Study("out")) == 28

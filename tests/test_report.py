@@ -34,6 +34,9 @@ def test_estimates_match_scipy_and_leave_out_unfinished_runs(without_figures):
     interval = stats.ttest_1samp(values, 0).confidence_interval()
     expected = len(values), np.mean(values), np.std(values, ddof=1), *interval
     assert record["evaluations"] == pytest.approx(expected)
+    hits = [int(row["first_hit"]) for row in mine if row["first_hit"]]
+    assert record["first_hit"][:2] == (len(hits), np.mean(hits))
+    assert len(hits) > len(values)
     text = str(report("out"))
     assert re.search(rf"{len(values)}/12\* +{np.mean(values):.0f} ", text)
     assert "They are left out" in text
@@ -150,7 +153,9 @@ def in_column(name, value):
         (in_column("setting", "other"), "not in the manifest"),
         (in_column("stop_reason", "max_evaluations"), "stop_reason"),
         (lambda text: text.replace("first_hit", "hit"), "header.*first_hit"),
-        (lambda text: "", "header"),
+        (in_column("seed", "5"), "another study"),
+        (in_column("first_hit", "1"), "contradict"),
+        (lambda text: "\n", "header"),
         (lambda text: "PK\x03\x04", "workbook"),
     ],
 )
@@ -167,6 +172,21 @@ def test_missing_rows_are_reported_and_added_columns_are_never_dropped(without_f
     CSV.write_text(text)
     assert "36 of 48 runs are done" in str(report("out"))
     assert math.isnan(Study("out").summary()[-1]["cover"].mean)
-    with pytest.raises(StudyError, match="would lose: note"):
-        sweep("out", **GRID)
-    assert CSV.read_text() == text
+    for content, column in ((text, "note"), (text.replace(",note", ",", 1), "column 20")):
+        CSV.write_text(content)
+        with pytest.raises(StudyError, match=f"would lose: {column}"):
+            sweep("out", **GRID)
+        assert CSV.read_text() == content
+
+
+def test_values_of_any_size_are_reported_and_exported_exactly(command):
+    sweep(
+        "out",
+        fun=lambda x: (10**400 + x[0] ** 2, abs(x[0] - 1.0)),
+        x0=[0],
+        max_evaluations=99,
+        runs=1,
+    )
+    assert command("report out --fronts")[0] == 0
+    (path,) = Path("out").glob("*.dat")
+    assert path.read_text() == f"{10**400} 1.0\n{10**400 + 1} 0.0\n"

@@ -2,6 +2,7 @@ import csv
 import json
 import shutil
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -136,6 +137,22 @@ def test_an_own_objective_keeps_its_fronts():
         assert rows(stored) == rows(study.rerun(row["setting"], int(row["run"]), fun=spheres).F)
     with pytest.raises(ValueError, match="your objective spheres"):
         study.rerun(study.settings[0], 0)
+    with pytest.warns(UserWarning, match="same objective"):
+        study.rerun(study.settings[0], 0, fun=lambda x: [v + 1 for v in spheres(x)])
+
+
+def test_the_arguments_of_a_partial_are_part_of_the_objective():
+    def cost(x, far):
+        return abs(x[0]), min(abs(x[0] - far), 1)
+
+    sweep("out", **{**OWN, "fun": partial(cost, far=3)})
+    with pytest.raises(StudyError, match="the objective differs"):
+        sweep("out", **{**OWN, "fun": partial(cost, far=9)})
+
+
+def test_the_benchmark_is_not_taken_for_an_own_objective():
+    with pytest.raises(ValueError, match="give a, n and start"):
+        sweep("out", **{**OWN, "fun": csemo.RudolphBenchmark(5)})
 
 
 @pytest.mark.parametrize(

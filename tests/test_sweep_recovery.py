@@ -115,7 +115,7 @@ def test_after_a_full_disk(expected, command):
 def test_a_dask_cluster_that_loses_a_worker(expected):
     from distributed import Client, LocalCluster
 
-    shape = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None}
+    shape = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(host="127.0.0.1", **shape) as cluster, Client(cluster) as client:
         pids = client.run(os.getpid)
         with launch(f"{LONG} out --scheduler {cluster.scheduler_address}") as process:

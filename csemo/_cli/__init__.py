@@ -4,11 +4,13 @@ import argparse
 import os
 import re
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 from typing import Any
 
 from csemo._version import __version__
+from csemo.study._objective import place_of
 
 from . import bounds, crosscheck, growth, report, reproduce, rerun, run, sweep
 from .errors import explain
@@ -41,12 +43,14 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.showwarning = _show_warning
             status = int(args.execute(args) or 0)
         sys.stdout.flush()
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
-    except (Exception, KeyboardInterrupt) as error:
-        print(explain(error), file=sys.stderr)
-        return 130 if isinstance(error, KeyboardInterrupt) else 2
+    except BaseException as error:  # an objective's sys.exit() is an error too
+        if isinstance(error, BrokenPipeError) and not place_of(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 141
+        print(explain(error), file=sys.stderr, flush=True)
+        status = 130 if isinstance(error, KeyboardInterrupt) else 2
+        if argv is None and any(t.name.startswith("ThreadPool") for t in threading.enumerate()):
+            os._exit(status)  # Python would wait for an objective that is in a slow call
     return status
 
 

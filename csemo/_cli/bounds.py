@@ -19,6 +19,8 @@ def configure(parser: ArgumentParser) -> None:
 
 def execute(args: Namespace) -> None:
     problem, x0 = options.benchmark(args)
+    if args.x0 and len(args.x0) > 1:
+        raise ValueError("give --x0 once: the bounds are for one start point")
     rules = options.one_law(args, problem.a)
     bounds = runtime_bounds(problem, x0, **rules)
     if args.json:

@@ -111,12 +111,13 @@ def add_own_problem(parser: ArgumentParser) -> None:
 def own_problem(args: Namespace) -> dict[str, Any]:
     if args.objective and not args.x0:
         raise ValueError("--objective needs --x0")
-    sides = [side[0] if side and len(side) == 1 else side for side in (args.lower, args.upper)]
+    lists = args.lower, args.upper, args.maximize
+    *sides, maximize = (given[0] if given and len(given) == 1 else given for given in lists)
     return {
         **functions(args),
         "x0": x0(args),
         "bounds": None if sides == [None, None] else sides,
-        "maximize": args.maximize or args.maximize is not None,
+        "maximize": maximize == [] or maximize or False,
         "resample": args.resample,
         "as_array": args.as_array,
     }

@@ -26,11 +26,16 @@ def configure(parser: ArgumentParser) -> None:
     add("--trace", type=Path, metavar="FILE", help="draw the course of the run")
 
 
-def prepare(args: Namespace) -> None:
+def prepare(args: Namespace, inputs: list[Path | None]) -> None:
     """Whatever would keep a file from being written is found before the run."""
+    sources = [text.rpartition(":")[0] for text in (args.objective, args.constraints) if text]
+    taken = {Path(path).resolve() for path in (*inputs, *sources) if path}
     for name in ("csv", "plot", "trace"):
         if path := getattr(args, name):
             setattr(args, name, path.absolute())  # an objective may call chdir
+            if path.resolve() in taken:
+                raise ValueError(f"--{name} would overwrite {path}, which this command uses")
+            taken.add(path.resolve())
             require_place(path, f"--{name}")
             if name != "csv":
                 optional("matplotlib", "plot").use("agg")

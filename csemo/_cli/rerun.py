@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
 
 from csemo._backends import BACKENDS
-from csemo.study import Study
+from csemo.study import Study, _details, _manifest, _table
 from csemo.study._objective import loaded
 
 from . import options, output
@@ -23,10 +23,11 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> None:
-    output.prepare(args)
+    study = Study(args.folder)
+    output.prepare(args, [study.folder / part.NAME for part in (_details, _manifest, _table)])
     with redirect_stdout(sys.stderr):
         functions = loaded(options.functions(args))
-        result = Study(args.folder).rerun(
+        result = study.rerun(
             args.setting, args.run, **functions, backend=args.backend, trace=bool(args.trace)
         )
     output.deliver(result, args)

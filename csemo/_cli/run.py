@@ -1,6 +1,7 @@
 """Do one run, on the benchmark or on your own objective."""
 
 import sys
+import warnings
 from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
 from pathlib import Path
@@ -30,7 +31,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> None:
-    output.prepare(args)
+    output.prepare(args, [args.checkpoint])
     try:
         with redirect_stdout(sys.stderr):  # what an objective prints must not spoil the result
             result = _optimizer(args).run(
@@ -68,4 +69,9 @@ def _optimizer(args: Namespace) -> Optimizer:
     seed = settings.seed if args.seed is None else args.seed
     if Optimizer(**arguments, rng=seed)._run.settings != settings:
         raise ValueError(f"--checkpoint: {args.checkpoint} holds a run with other settings")
+    print(f"csemo: continuing {args.checkpoint} from {saved.evaluations:,} evaluations")
+    so_far, objective = saved.result(), saved._run.objective
+    for x, f in zip(map(tuple, so_far.X[:1].tolist()), so_far.exact_F.tolist(), strict=False):
+        if list(objective.check(objective.fun(x), x, None)) != f:
+            warnings.warn(f"the objective no longer gives the saved {f} at x = {x}", stacklevel=1)
     return saved

@@ -22,6 +22,7 @@ def add_study(parser: ArgumentParser, runs: int) -> None:
     add = parser.add_argument_group("runs and workers").add_argument
     add("--runs", type=integer, default=runs, help=f"for each setting ({runs})")
     add("--seed", type=integer, default=0, help="the root seed (0)")
+    add("--extend", action="store_true", help="allow more runs or grid points than the folder has")
     add("--workers", type=integer, help="how many (all cores)")
     add("--processes", action="store_true", help="not threads: for objectives in Python")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
@@ -30,9 +31,9 @@ def add_study(parser: ArgumentParser, runs: int) -> None:
 
 @contextmanager
 def workers(args: Namespace) -> Iterator[dict[str, Any]]:
-    """The arguments `workers`, `executor` and `progress`."""
+    """The arguments `workers`, `executor`, `progress` and `extend`."""
     count = None if args.workers is None else checked_integer(args.workers, "--workers", 1, 10**5)
-    common = {"workers": count, "progress": not args.quiet}
+    common = {"workers": count, "progress": not args.quiet, "extend": args.extend}
     if args.scheduler and args.processes:
         raise ValueError("give --scheduler or --processes, not both")
     if args.scheduler:
@@ -43,6 +44,7 @@ def workers(args: Namespace) -> Iterator[dict[str, Any]]:
         try:
             yield {**common, "executor": pool}
         except BaseException:
+            threading.excepthook = lambda details: None  # Python 3.11's pool trips over this
             for child in active_children():
                 child.terminate()
             raise

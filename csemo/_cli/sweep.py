@@ -14,7 +14,6 @@ def configure(parser: ArgumentParser) -> None:
     parser.epilog = "An axis takes values between commas. --a and --n take ranges: 20:200:20."
     add = parser.add_argument
     add("--out", metavar="DIR", required=True, help="the study's folder")
-    add("--extend", action="store_true", help="allow more runs or grid points than it has")
     add("--max-evaluations", type=integer, metavar="N", help="the budget of each run")
     add("--trace", action="store_true", help="store the course of each run")
     add("--backend", choices=BACKENDS, default="compiled")
@@ -28,10 +27,11 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> None:
-    names = ("a", "n", "start", "runs", "seed", "max_evaluations", "trace", "extend", "backend")
+    names = ("a", "n", "start", "runs", "seed", "max_evaluations", "trace", "backend")
     arguments = {name: getattr(args, name) for name in names}
     arguments.update(options.laws(args), **options.own_problem(args))
     with studies.workers(args) as workers:
         study = sweep(args.out, **arguments, **workers)
-    print(f"{len(study):,} runs of {len(study.settings):,} settings are in {args.out}.")
-    print(f"For tables and figures: csemo report {shlex.quote(args.out)}")
+    print(f"{args.out} is complete. Settings: {len(study.settings):,}. Runs: {len(study):,}.")
+    folder = f"./{args.out}" if args.out.startswith("-") else args.out
+    print(f"For tables and figures: csemo report {shlex.quote(folder)}")

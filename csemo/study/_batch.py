@@ -1,7 +1,9 @@
 """What a worker does: some runs of one setting."""
 
+import copy
 import threading
 import time
+import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -16,7 +18,7 @@ from csemo._run import NO_LIMIT
 from csemo._version import STREAM_VERSION
 
 from . import _details
-from ._objective import loaded
+from ._objective import loaded, place_of
 from ._outcomes import FIELDS
 from ._plan import Setting
 
@@ -57,7 +59,7 @@ class Finished(NamedTuple):
     rows: IntArray
     details: list[str]
     seconds: float
-    error: Exception | None = None
+    error: BaseException | None = None
 
 
 def execute(batch: Batch, cancel: threading.Event | None = None) -> Finished:
@@ -76,13 +78,25 @@ def execute(batch: Batch, cancel: threading.Event | None = None) -> Finished:
             if result is None:
                 break
             details.append(_details.line(batch.setting, run, result))
-            rows.append(_row(batch.setting, result))
-    except Exception as failure:
-        if not rows:
-            raise
-        error = failure
+            rows.append(row_of(batch.setting, result))
+    except (Exception, SystemExit) as failure:
+        place_of(failure)
+        error = failure if cancel else _portable(failure)
+        error.add_note(f"It arose in run {batch.runs[len(rows)]} of setting {batch.setting.key}.")
     table = np.array(rows, np.int64).reshape(-1, len(FIELDS))
     return Finished(table, details, time.monotonic() - start, error)
+
+
+def _portable(error: BaseException) -> BaseException:
+    """What a worker process can send back. Pickling drops the traceback, so it becomes a note."""
+    trail = "".join(traceback.format_tb(error.__traceback__, limit=-2)).rstrip()
+    try:
+        portable = copy.deepcopy(error)  # this fails where pickling would
+    except Exception:
+        portable = RuntimeError(f"{type(error).__name__}: {error}")
+    if not place_of(portable):
+        portable.add_note(trail)
+    return portable
 
 
 def _in_one_engine(batch: Batch, cancelled: Callable[[], bool]) -> IntArray:
@@ -98,7 +112,7 @@ def _in_one_engine(batch: Batch, cancelled: Callable[[], bool]) -> IntArray:
     return np.column_stack([rows[:, 0], rows[:, 0] - 1, rows[:, 1:]])
 
 
-def _row(setting: Setting, result: Result) -> list[int]:
+def row_of(setting: Setting, result: Result) -> list[int]:
     covered = 0 if setting.a is None else int((result.F.sum(axis=1) == 2 * setting.a).sum())
     hits = result.first_hit or 0, result.origin_hit or 0
     return [result.evaluations, result.iterations, *hits, result.discarded, len(result.X), covered]

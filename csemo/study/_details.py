@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from csemo._json import decode, encode
 from csemo._result import Result
@@ -80,3 +81,9 @@ def trace_from(stored: dict[str, Any]) -> Trace:
     )
     covered = None if stored["covered"] is None else np.array(stored["covered"], np.int64)
     return Trace(evaluations, size, covered, np.array(stored["least_norm"], np.float64), found_at)
+
+
+def exact_array(F: list[list[Any]]) -> NDArray[Any]:
+    """A plain array if that rounds nothing, or else one of Python numbers."""
+    array = np.array(F) if F else np.empty((0, 0))
+    return array if array.tolist() == F else np.array(F, object)

@@ -7,6 +7,7 @@ import numpy as np
 
 from csemo._extras import optional
 from csemo._trace import Trace
+from csemo._values import nearest_float
 
 from ._series import Row, bounds_of, labelled, named, varying
 from ._study import Study
@@ -73,6 +74,7 @@ def _along(rows: list[Row], along: str, others: list[str], bounds: bool) -> Any:
         x = np.array([record[along] for _, record in points])
         mean, high = np.array([(r["evaluations"].mean, r["evaluations"].high) for _, r in points]).T
         style = {"color": f"C{i % 10}", "marker": "os^Dv"[i // 10 % 5], "markersize": 4}
+        label += " (no run finished)" * bool(np.isnan(mean).all())
         ax.errorbar(x, mean, high - mean, label=label or None, capsize=2, **style)
         cut = [_is_cut_short(record) for _, record in points]
         ax.plot(x[cut], mean[cut], "o", color=style["color"], markerfacecolor="white", zorder=3)
@@ -82,6 +84,8 @@ def _along(rows: list[Row], along: str, others: list[str], bounds: bool) -> Any:
     values = [record[along] for *_, record in rows]
     if min(values) > 0 and max(values) > 20 * min(values):
         ax.set_xscale("log")
+    else:
+        ax.locator_params(axis="x", integer=True)
     if any(record["finished"] for *_, record in rows):
         ax.set_yscale("log")
     ax.set(xlabel=along, ylabel="evaluations to cover the front")
@@ -105,13 +109,17 @@ def _by_setting(rows: list[Row], key: str, label: str, bounds: bool) -> Any:
     return figure
 
 
+def _floats(F: list[Any]) -> Any:
+    return np.array([list(map(nearest_float, f)) for f in F])
+
+
 def _fronts(study: Study, rows: list[Row]) -> Any:
     figure, (ax,) = new_figure(width=9)
-    pooled = np.array(sorted(study._pooled), np.float64)
+    pooled = _floats(sorted(study._pooled))
     ax.plot(*pooled.T, "o", color="0.8", markersize=8, label="pooled front")
     for i, (labels, entry, _) in enumerate(rows):
         if first := next(study._records(entry.setting), {}).get("F"):
-            F = np.array(first, np.float64)
+            F = _floats(first)
             ax.plot(*F.T, "x+1234"[i % 6], label=f"{', '.join(labels)}: first run")
     ax.set(xlabel="$f_1$", ylabel="$f_2$")
     _legend(figure, ax)
@@ -139,10 +147,11 @@ def _traces(study: Study, rows: list[Row]) -> Any:
         ax.set(xscale="log", xlabel="evaluations", title="median of the runs")
     if on_benchmark:
         axes[1].set_ylabel("share of the front covered")
-    size.set(yscale="symlog", ylabel="population size", ylim=(0.8, None))
-    norm.set(yscale="symlog", ylabel="least L1 norm", ylim=(-0.2, None))
+    for ax, label, bottom in ((size, "population size", 0.8), (norm, "least L1 norm", -0.2)):
+        ax.set(yscale="symlog", ylabel=label, ylim=(bottom, 2 * max(1, ax.dataLim.ymax)))
     found.set(xlabel="place in the final front", ylabel="found at evaluation", title="first run")
-    found.set(yscale="symlog")
+    if found.dataLim.ymax > 30 * found.dataLim.ymin > 0:
+        found.set_yscale("log")
     _legend(figure, size)
     return figure
 

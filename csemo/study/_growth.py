@@ -29,6 +29,7 @@ def growth(
     n: int = 2,
     runs: int = 30,
     seed: int = 0,
+    extend: bool = False,
     workers: int | None = None,
     executor: Any = None,
     progress: bool = False,
@@ -42,7 +43,7 @@ def growth(
     steps = steps_of([PowerLaw(value) for value in axis(beta, "beta")], None)
     entries = benchmark_grid("gsemo", steps, sizes, integer(n, "n", 1), "100a")
     plan = plan_of(entries, integer(runs, "runs", 2), seed, trace=True)
-    study = carry_out(plan, out, None, False, workers, executor, progress=progress)
+    study = carry_out(plan, out, None, extend, workers, executor, progress=progress)
     curves: dict[float, list[Point]] = {}
     for record in study.summary():
         curves.setdefault(record["parameter"], []).append(_point(study, record))

@@ -5,15 +5,16 @@ import inspect
 import json
 import sys
 import threading
-from importlib.machinery import SourceFileLoader
-from importlib.util import module_from_spec, spec_from_loader
+import traceback
+from functools import partial
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from csemo._json import encode
 from csemo._optimizer import Optimizer
 
-MODULE_PREFIX = "csemo_user_"
+_MODULE_PREFIX = "csemo_user_"
 
 _loading = threading.RLock()
 
@@ -28,13 +29,10 @@ class InFile:
         self.path = Path(file).resolve()
         if not self.path.is_file():
             raise FileNotFoundError(f"{argument}: there is no file {file}")
-        self.argument, self.digest = argument, self.digest_now()
-
-    def digest_now(self) -> str:
-        return _hash(self.path.read_bytes().replace(b"\r\n", b"\n"))
+        self.argument, self.digest = argument, _source_hash(self.path.read_bytes())
 
     def load(self) -> Any:
-        module_name = MODULE_PREFIX + _hash(bytes(self.path)) + self.digest
+        module_name = _MODULE_PREFIX + _hash(bytes(self.path)) + self.digest
         with _loading:
             if module_name not in sys.modules:
                 self.execute(module_name)
@@ -43,18 +41,29 @@ class InFile:
         return getattr(sys.modules[module_name], self.name)
 
     def execute(self, module_name: str) -> None:
-        if self.digest_now() != self.digest:
+        """Run the file as Python would import it, but never from cached bytecode."""
+        source = self.path.read_bytes()
+        if _source_hash(source) != self.digest:
             raise ValueError(f"{self.argument}: {self.path} has changed since the work began")
-        loader = SourceFileLoader(module_name, str(self.path))
-        spec = spec_from_loader(module_name, loader)
-        assert spec is not None
-        sys.path.insert(0, str(self.path.parent))  # as for a script: it can import its neighbours
-        sys.modules[module_name] = module = module_from_spec(spec)
+        sys.modules[module_name] = module = ModuleType(module_name)
+        module.__file__ = str(self.path)
+        sys.path.insert(0, str(self.path.parent))  # so that it can import its neighbours
+        own_arguments, sys.argv = sys.argv, [str(self.path)]
         try:
-            loader.exec_module(module)
+            exec(compile(source, self.path, "exec"), vars(module))
         except BaseException:
             del sys.modules[module_name]
             raise
+        finally:
+            sys.argv = own_arguments
+
+
+def place_of(error: BaseException) -> str | None:
+    """The last line of a user's file on the way to an error. It stays with the error if pickled."""
+    for frame, line in traceback.walk_tb(error.__traceback__):
+        if frame.f_globals.get("__name__", "").startswith(_MODULE_PREFIX):
+            vars(error)["_csemo_place"] = f"{frame.f_code.co_filename}, line {line}"
+    return vars(error).get("_csemo_place")
 
 
 def loaded(arguments: dict[str, Any]) -> dict[str, Any]:
@@ -67,6 +76,8 @@ def identity(arguments: dict[str, Any], backend: str) -> dict[str, Any]:
     for _ in range(2):
         optimizer = Optimizer(**loaded(arguments), rng=0, backend=backend)
         settings = optimizer._run.settings
+        if settings.rules.a is not None:
+            raise ValueError("fun cannot be the benchmark: give a, n and start instead")
         result = optimizer.run(max_evaluations=len(settings.starts))
         probes.append([result.exact_F.tolist(), result.violation])
     name, source = _name_and_source(arguments["fun"])
@@ -88,15 +99,24 @@ def identity(arguments: dict[str, Any], backend: str) -> dict[str, Any]:
 def _name_and_source(fun: Any) -> tuple[str, str | None]:
     if isinstance(fun, InFile):
         return fun.name, fun.digest
+    if isinstance(fun, partial):
+        name, source = _name_and_source(fun.func)
+        given = [*enumerate(fun.args), *sorted(fun.keywords.items())]
+        simple = [pair for pair in given if isinstance(pair[1], int | float | str)]
+        return name, _hash(repr((source, simple)).encode())
     definition = fun if inspect.isroutine(fun) else type(fun)
     try:
         # The source of a lambda is its whole line, which may hold the rest of the call.
-        ours = definition.__module__.partition(".")[0] in ("csemo", "functools")
+        ours = definition.__module__.partition(".")[0] == "csemo"
         known = definition.__name__ != "<lambda>" and not ours
         source = _hash(inspect.getsource(definition).encode()) if known else None
     except (OSError, TypeError, AttributeError):
         source = None
     return definition.__name__, source
+
+
+def _source_hash(source: bytes) -> str:
+    return _hash(source.replace(b"\r\n", b"\n"))
 
 
 def _hash(content: bytes) -> str:

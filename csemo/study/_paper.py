@@ -34,6 +34,7 @@ def reproduce(
     runs: int = PUBLISHED_RUNS,
     seed: int = 0,
     literal_q: bool = False,
+    extend: bool = False,
     workers: int | None = None,
     executor: Any = None,
     progress: bool = False,
@@ -45,7 +46,7 @@ def reproduce(
     """
     paper = Paper(scenario, n, literal_q)
     study = carry_out(
-        paper.plan(runs, seed), out, None, False, workers, executor, progress=progress
+        paper.plan(runs, seed), out, None, extend, workers, executor, progress=progress
     )
     return paper.report(study)
 
@@ -95,7 +96,7 @@ class Paper:
             paper = published.get((str(n), record["law"], size))
             for key, column in _COLUMNS.items():
                 ours = record[key]
-                row.append(f"{number(ours.mean)} ± {number(100 * ours.sd / ours.mean):>3}%")
+                row.append(number(ours.mean) + f" ± {ours.sd / ours.mean:4.0%}" * (ours.runs > 1))
                 if paper:
                     mean, percent = float(paper[column]), float(paper[f"{column}_sd_pct"])
                     z = distance(ours, mean, mean * percent / 100)

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import astuple, dataclass
+from dataclasses import asdict, astuple, dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -49,8 +49,10 @@ class Setting:
 
     def seeds(self, root: int, runs: NDArray[np.int64]) -> NDArray[np.uint64]:
         """Consecutive seeds give unrelated runs, since seeding hashes them."""
-        first = int(_digest([hex(root), *astuple(self)]), 16) % SEED_RANGE
-        return ((first + runs) % SEED_RANGE).astype(np.uint64)
+        return ((self.first_seed(root) + runs) % SEED_RANGE).astype(np.uint64)
+
+    def first_seed(self, root: int) -> int:
+        return int(_digest([hex(root), *astuple(self)]), 16) % SEED_RANGE
 
 
 def _digest(items: Any) -> str:
@@ -108,7 +110,12 @@ class Plan:
             kind = additions if self.runs > stored.runs else conflicts
             kind.append(f"runs is {stored.runs} there and {self.runs} here")
         if lacking := stored.settings.keys() - self.settings.keys():
-            conflicts.append(f"{len(lacking)} of its grid points are not in this grid")
+            one = asdict(stored.settings[min(lacking)])
+            example = ", ".join(f"{axis} {v}" for axis, v in one.items() if v is not None)
+            conflicts.append(
+                f"this grid lacks {len(lacking)} of its points, such as ({example}); "
+                "to extend a study, list its old values too"
+            )
         if new := self.settings.keys() - stored.settings.keys():
-            additions.append(f"{len(new)} of these grid points are not in it")
+            additions.append(f"this grid has {len(new)} new point(s)")
         return conflicts, additions

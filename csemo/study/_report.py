@@ -1,5 +1,6 @@
 """The report of any study."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -57,20 +58,20 @@ def _benchmark_tables(study: Study, with_bounds: bool) -> list[Table]:
     header, shared, rows = labelled(study)
     cut_short = sum(record["runs"] - record["finished"] for _, _, record in rows)
     note = (
-        f"* {cut_short:,} runs met the budget of {study._plan.max_evaluations or 0:,} evaluations "
-        "first. They are left out, so these means are too low."
+        f"* Some runs met the budget of {study._plan.max_evaluations or 0:,} evaluations first. "
+        "They are left out, so the starred means are too low."
     )
 
-    def finished(record: dict[str, Any]) -> str:
-        mark = "*" if record["finished"] < record["runs"] else ""
-        return f"{record['finished']}/{record['runs']}{mark}"
+    def reached(record: dict[str, Any], key: str) -> str:
+        mark = "*" if record[key].runs < record["runs"] else ""
+        return f"{record[key].runs}/{record['runs']}{mark}"
 
     tables = [
         Table(
             f"{title}, in evaluations{shared}",
-            [*header, "finished", "mean", "sd", "95% interval"],
-            [[*labels, finished(record), *_cells(record[key])] for labels, _, record in rows],
-            [note] if cut_short else [],
+            [*header, "runs", "mean", "sd", "95% interval"],
+            [[*labels, reached(r, key), *_cells(r[key])] for labels, _, r in rows],
+            [note] * any(r[key].runs < r["runs"] for *_, r in rows),
             len(header),
         )
         for key, title in PHASES.items()
@@ -79,8 +80,8 @@ def _benchmark_tables(study: Study, with_bounds: bool) -> list[Table]:
         tables.append(
             Table(
                 f"Means and the paper's upper bounds, in iterations{shared}",
-                [*header, "finished", "phase 1", "bound", "phase 2", "bound", "total", "bound"],
-                [[*labels, finished(r), *_against_bounds(entry, r)] for labels, entry, r in rows],
+                [*header, "runs", "phase 1", "bound", "phase 2", "bound", "total", "bound"],
+                [[*labels, reached(r, "cover"), *_with_bounds(e, r)] for labels, e, r in rows],
                 ["Phase 1 ends at the all-zero point. Bounds need n >= 2 and beta < 2."]
                 + [note] * bool(cut_short),
                 len(header),
@@ -89,9 +90,10 @@ def _benchmark_tables(study: Study, with_bounds: bool) -> list[Table]:
     return tables
 
 
-def _against_bounds(entry: Entry, record: dict[str, Any]) -> list[str]:
-    first, total = record["origin_hit"].mean - 1, record["evaluations"].mean - 1
-    pairs = zip((first, total - first, total), bounds_of(entry.setting), strict=True)
+def _with_bounds(entry: Entry, record: dict[str, Any]) -> list[str]:
+    first, total = record["origin_hit"], record["evaluations"]
+    second = total.mean - first.mean if total.runs == first.runs else math.nan
+    pairs = zip((first.mean - 1, second, total.mean - 1), bounds_of(entry.setting), strict=True)
     return [number(value) for pair in pairs for value in pair]
 
 
@@ -103,8 +105,11 @@ def _own_tables(study: Study) -> list[Table]:
     return [
         Table(
             f"{title}: {subject}",
-            [*header, "runs", "mean", "sd", "95% interval"],
-            [[*labels, str(r["runs"]), *_cells(r[key], 1, scale)] for labels, _, r in rows],
+            [*header, "feasible runs", "mean", "sd", "95% interval"],
+            [
+                [*labels, f"{r['feasible']}/{r['runs']}", *_cells(r[key], 1, scale)]
+                for labels, _, r in rows
+            ],
             notes,
             len(header),
         )

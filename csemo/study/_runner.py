@@ -55,7 +55,7 @@ class Runner:
             )
             raise
 
-    def collect(self, future: Future[Finished]) -> Exception | None:
+    def collect(self, future: Future[Finished]) -> BaseException | None:
         batch, finished = self.in_flight.pop(future), future.result()
         if count := len(finished.rows):
             self.store.add(batch, finished)
@@ -68,7 +68,7 @@ class Runner:
         running = [future for future in self.in_flight if not future.cancel()]
         if self.workers.cancel:
             self.workers.cancel.set()
-            wait(running)
+            wait(running, timeout=2)  # an objective in the middle of a slow call is left behind
         for future in running:
             if future.done() and not self.store.is_torn:
                 with suppress(BaseException):  # the first error is the one to report

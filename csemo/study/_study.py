@@ -1,5 +1,6 @@
 """Reading a study."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from pathlib import Path
@@ -16,7 +17,7 @@ from csemo._result import Result
 from csemo._trace import Trace
 
 from . import _details, _manifest, _table
-from ._batch import Job
+from ._batch import Job, row_of
 from ._outcomes import EVALUATIONS, FIRST_HIT, ORIGIN_HIT, SIZE, Outcomes, covers_front
 from ._plan import Setting, StudyError
 from ._statistics import estimate
@@ -65,9 +66,10 @@ class Study:
     def summary(self) -> list[dict[str, Any]]:
         """A dict for each setting: its values, its count of `runs`, and `Estimate`s.
 
-        On the benchmark these are `first_hit`, `cover`, `origin_hit` and `evaluations`, over the
-        `finished` runs alone: those that covered the front. On your own objective they are `size`
-        and `share`, a run's share of the non-dominated values that all runs found together.
+        On the benchmark these are `first_hit`, `origin_hit`, `cover` and `evaluations`. Each is
+        over the runs that got that far; `finished` counts those that covered the front. On your own
+        objective they are `size` and `share`, a run's share of the non-dominated values that all
+        runs found together; `feasible` counts the runs with any.
         """
         return [dict(record) for record in self._summary]
 
@@ -81,14 +83,15 @@ class Study:
             if setting.a is None:
                 fronts = (record["F"] for record in self._records(setting))
                 shares = [sum(tuple(f) in self._pooled for f in F) for F in fronts]
+                record["feasible"] = int(np.count_nonzero(rows[:, SIZE]))
                 record["size"] = estimate(rows[:, SIZE])
                 record["share"] = estimate(np.array(shares) / max(1, len(self._pooled)))
             else:
+                for name, column in (("first_hit", FIRST_HIT), ("origin_hit", ORIGIN_HIT)):
+                    record[name] = estimate(rows[rows[:, column] > 0, column])
                 rows = rows[covers_front(setting, rows)]
                 record["finished"] = len(rows)
-                record["first_hit"] = estimate(rows[:, FIRST_HIT])
                 record["cover"] = estimate(rows[:, EVALUATIONS] - rows[:, FIRST_HIT])
-                record["origin_hit"] = estimate(rows[:, ORIGIN_HIT])
                 record["evaluations"] = estimate(rows[:, EVALUATIONS])
             records.append(record)
         return records
@@ -105,14 +108,14 @@ class Study:
         return set() if archive is None else set(map(tuple, archive.exact_F.tolist()))
 
     def fronts(self, setting: str) -> list[NDArray[Any]]:
-        """The final `F` of each run that is done. `csemo.write_fronts` exports them.
+        """The final `exact_F` of each run that is done. `csemo.write_fronts` exports them.
 
         On the benchmark, a run that met its budget is done again to get its population.
         """
         s = self._setting(setting)
         if s.a is None:
             stored = (record["F"] for record in self._records(s))
-            return [np.array(F) if F else np.empty((0, 0)) for F in stored]
+            return list(map(_details.exact_array, stored))
         runs, whole = self._outcomes.done(s), s.benchmark()[0].pareto_front()
         whole.flags.writeable = False  # all finished runs share it
         finished = covers_front(s, self._outcomes.tables[s.key][runs])
@@ -142,7 +145,7 @@ class Study:
         stored = plan.objective or {}
         if (fun is None) == bool(stored):
             ran_on = f"your objective {stored['name']}" if stored else "the benchmark"
-            raise ValueError(f"fun must be as it was: the study ran on {ran_on}")
+            raise ValueError(f"fun (--objective) must be as it was: the study ran on {ran_on}")
         if (constraints is None) == bool(stored.get("constraints")):
             ran_how = "with" if constraints is None else "without"
             raise ValueError(f"constraints must be as they were: the study ran {ran_how} them")
@@ -152,7 +155,20 @@ class Study:
             arguments.update(fun=fun, constraints=constraints)
         job = Job(plan.seed, plan.max_evaluations, trace, backend, arguments)
         optimizer = job.optimizer(s, int(s.seeds(plan.seed, np.array([number]))[0]))
-        return optimizer.run(max_evaluations=plan.max_evaluations)
+        result = optimizer.run(max_evaluations=plan.max_evaluations)
+        row = self._outcomes.tables[s.key][number].tolist()
+        if row[EVALUATIONS] and (
+            row != row_of(s, result) or not self._has_front(s, number, result)
+        ):
+            cause = "Is it the same objective, and deterministic?" if stored else "Was it edited?"
+            warnings.warn(f"This run differs from its row in the study. {cause}", stacklevel=2)
+        return result
+
+    def _has_front(self, setting: Setting, run: int, result: Result) -> bool:
+        if setting.a is not None:
+            return True
+        (record,) = _details.records(self._folder, self._offsets, setting.key, [run])
+        return bool(record["F"] == result.exact_F.tolist())
 
     def _setting(self, key: str) -> Setting:
         if not isinstance(key, str) or key not in self._plan.settings:

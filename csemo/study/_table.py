@@ -12,7 +12,7 @@ from csemo._files import replacing
 from csemo._laws import BilateralGeometric
 
 from ._outcomes import FIELDS, Outcomes
-from ._plan import Plan, Setting, StudyError
+from ._plan import SEED_RANGE, Plan, Setting, StudyError
 
 NAME = "runs.csv"
 # stop_reason comes last, so that a row that was cut off cannot pass for a whole one.
@@ -21,7 +21,7 @@ COLUMNS = (
     *("evaluations", "iterations", "first_hit", "cover", "origin_hit", "discarded", "size"),
     *("covered", "stop_reason"),
 )
-_NEEDED = ("setting", "stop_reason", "run", *FIELDS)
+_NEEDED = ("setting", "stop_reason", "seed", "run", "cover", *FIELDS)
 _STOP_REASONS = ("max_evaluations", "front_covered")
 _WHOLE = re.compile(r"(\d{1,19})(?:[.,]0{1,2})?", re.ASCII)
 
@@ -61,7 +61,7 @@ def write(folder: Path, outcomes: Outcomes) -> None:
 def read(folder: Path, plan: Plan) -> tuple[Outcomes, list[str]]:
     """The outcomes, and the names of columns that someone added."""
     path, outcomes = folder / NAME, Outcomes(plan)
-    if not path.exists():
+    if not path.exists() or not path.stat().st_size:
         return outcomes, []
     with path.open("rb") as raw:
         start = raw.read(4)
@@ -79,6 +79,8 @@ def read(folder: Path, plan: Plan) -> tuple[Outcomes, list[str]]:
 class _Reader:
     def __init__(self, outcomes: Outcomes, file: Iterator[str]) -> None:
         self.outcomes = outcomes
+        plan = outcomes.plan
+        self.first_seeds = {key: s.first_seed(plan.seed) for key, s in plan.settings.items()}
         self.line_number = 0
         self.line_ended = True
         self.lines = self.numbered(file)
@@ -100,7 +102,8 @@ class _Reader:
                 f"the first row must be a header with one each of {', '.join(missing)}"
             )
         pick = itemgetter(*map(header.index, _NEEDED))
-        named = [name for name in header if name]
+        foreign = {name for name in header if name and name not in COLUMNS}
+        unnamed = [i for i, name in enumerate(header) if not name]
         width = max(map(header.index, _NEEDED)) + 1
         for cells in csv.reader(self.lines, delimiter=delimiter, skipinitialspace=True):
             whole = len(cells) >= width and pick(cells)[1].strip().lower() in _STOP_REASONS
@@ -112,19 +115,23 @@ class _Reader:
                     "commas inside numbers need quotes, or semicolons between cells"
                 )
             self.enter(*pick(cells))
-        return [name for name in named if name not in COLUMNS]
+            foreign.update(f"column {i + 1}" for i in unnamed if "".join(cells[i : i + 1]).strip())
+        return sorted(foreign)
 
-    def enter(self, key: str, stop_reason: str, *cells: str) -> None:
+    def enter(self, key: str, stop_reason: str, seed: str, *cells: str) -> None:
         plan, key = self.outcomes.plan, key.strip().lower()
         if key not in plan.settings:
             raise ValueError(f"setting {key!r} is not in the manifest")
         try:
-            run, *row = [int(cell) if cell else 0 for cell in cells]
+            run, cover, *row = [int(cell) if cell else 0 for cell in cells]
         except ValueError:
-            run, *row = map(_whole_number, cells, _NEEDED[2:])
+            run, cover, *row = map(_whole_number, cells, _NEEDED[3:])
         evaluations, iterations, first_hit, origin_hit, _, _, covered = row
         if not 0 <= run < plan.runs or not cells[0].strip():
             raise ValueError(f"run is {cells[0]!r}, but the study has runs 0 to {plan.runs - 1}")
+        expected = (self.first_seeds[key] + run) % SEED_RANGE
+        if seed.isdecimal() and abs(int(seed) - expected) > expected / 100:  # it may be rounded
+            raise ValueError(f"seed is {seed}, not {expected}: is this another study's table?")
         a = plan.settings[key].a
         finished = a is not None and covered == 2 * a + 1
         if stop_reason.strip().lower() != _STOP_REASONS[finished]:
@@ -133,7 +140,7 @@ class _Reader:
             not 0 <= min(row) <= max(row) == evaluations < 2**63
             or not (iterations < evaluations if a is None else iterations + 1 == evaluations)
             or bool(first_hit) != bool(covered)
-            or (finished and not origin_hit)
+            or (finished and (not origin_hit or cover != evaluations - first_hit))
         ):
             raise ValueError("its counts contradict each other: one is missing, rounded or edited")
         table = self.outcomes.tables[key]

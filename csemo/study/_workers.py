@@ -27,8 +27,11 @@ def cores() -> int:
 def workers_of(executor: Any, workers: Any) -> Iterator[Workers]:
     count = None if workers is None else integer(workers, "workers", 1, 100_000)
     if executor is None:
-        with ThreadPoolExecutor(count or cores()) as pool:
+        pool = ThreadPoolExecutor(count or cores())
+        try:
             yield Workers(pool, lambda: count or cores(), threading.Event())
+        finally:
+            pool.shutdown(wait=False)
     elif isinstance(executor, Executor):
         size = count or getattr(executor, "_max_workers", None) or cores()
         cancel = threading.Event() if type(executor) is ThreadPoolExecutor else None
