@@ -178,6 +178,13 @@ def archives() -> Iterator[Comparison]:
             per_call(lambda i, F=F: sifted(F)),
             per_call(lambda i, F=F: moocore.is_nondominated(F)),
         )
+        if m == 3:
+            yield Comparison(
+                "the same, and one `add`, which builds the tree",
+                "moocore.is_nondominated",
+                per_call(lambda i, F=F: sifted(F).add(F[0])),
+                per_call(lambda i, F=F: moocore.is_nondominated(F)),
+            )
 
 
 def large_archives() -> Iterator[Comparison]:

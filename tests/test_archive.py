@@ -134,3 +134,14 @@ def test_threads_may_share_an_archive():
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(archive.add_many, np.array_split(np.column_stack([k, -k]), 40)))
     assert archive.F[:, 0].tolist() == list(range(40_000))
+
+
+@given(st.lists(st.tuples(*[st.integers(0, 4)] * 3), min_size=2), st.tuples(*[st.booleans()] * 3))
+def test_three_objectives_sifted_at_once_then_added_to(table, maximize):
+    for F in (np.array(table), np.array(table) + 2**60, np.where(np.array(table), table, -np.inf)):
+        seen = []
+        for backend in ("compiled", "reference"):
+            archive = ParetoArchive(3, maximize=maximize, backend=backend)
+            archive.add_many(F[1:], np.arange(1, len(F))[:, None])
+            seen.append((rows(archive.X), archive.add(F[0], [0]), rows(archive.X)))
+        assert seen[0] == seen[1]

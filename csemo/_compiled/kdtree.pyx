@@ -73,6 +73,7 @@ cdef class KdTree(Index):
     cdef Pool nodes, buckets  # the root is node 0
     cdef int32_t* loose       # the members of a subtree that is being rebuilt
     cdef Py_ssize_t capacity
+    cdef Py_ssize_t adopted   # members in `loose` that wait for the first question
     # The point on trial.
     cdef int32_t row
     cdef const double* keys
@@ -109,7 +110,17 @@ cdef class KdTree(Index):
             self.capacity = doubled(size + 1)
         return 0
 
+    cdef int adopt(self, int32_t row) except -1 nogil:
+        self.make_room(self.adopted)
+        self.loose[self.adopted] = row
+        self.adopted += 1
+        return 0
+
     cdef int32_t admit(self, int32_t row, int32_t* evicted) except -2 nogil:
+        if self.adopted:
+            give_back(&self.buckets, self.node(0).bucket)
+            self.build(self.node(0), self.loose, self.adopted, 0)
+            self.adopted = 0
         self.row, self.keys, self.evicted = row, self.table.keys + row * self.m, evicted
         self.make_room(self.node(0).count)
         self.n_evicted = 0

@@ -22,6 +22,8 @@ cdef class Population:
     cdef int enter(self, const int64_t* x, int64_t now) except -1 nogil
 
     cdef int grow(self) except -1 nogil
+    cdef bint can_sift(self, F) except -1
+    cdef int adopt(self, const int64_t* x) except -1 nogil
     cdef inline void swap(self, Py_ssize_t slot, Py_ssize_t other) noexcept nogil
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from csemo._contract import Members
 
+from .batches import minimal_rows, quick_order
 from .kdtree import KdTree
 from .staircase import Staircase
 
@@ -21,19 +22,6 @@ from .values cimport DOMINATED, release
 
 cdef enum:
     CHUNK = 2048  # points between two looks for Ctrl-C
-
-
-cdef object quick_order(firsts, Py_ssize_t m):
-    """An order in which points mostly land in nodes that are in the cache. Ties keep theirs."""
-    order = np.argsort(firsts)  # several times as quick as a stable sort
-    ordered = firsts.take(order)
-    if (ordered[1:] == ordered[: len(order) - 1]).any():
-        return np.argsort(firsts, kind="stable")
-    if m == 2:
-        return order
-    # One sweep would tip a k-d tree over again and again. Ever finer sweeps keep it level.
-    strides = [2 << k for k in reversed(range(len(order).bit_length()))]
-    return np.concatenate([order[stride // 2 - 1 :: stride] for stride in strides])
 
 
 @cython.final
@@ -132,8 +120,14 @@ cdef class Population:
         cdef bint integral = F.dtype == np.int64
         cdef const int64_t[:, ::1] ints = F.view(np.int64)
         cdef const double[:, ::1] floats = F.view(np.float64)
-        firsts = F[:, 0] if self.values.signs[0] > 0 else ~F[:, 0] if integral else -F[:, 0]
-        cdef const Py_ssize_t[::1] order = quick_order(np.ascontiguousarray(firsts), self.values.m)
+        cdef bint sifted = self.can_sift(F)
+        cdef const Py_ssize_t[::1] order
+        if sifted:
+            order = minimal_rows(F * np.array([self.values.signs[j] for j in range(3)]))
+            sifted = self.size == 0  # NumPy may have let a signal's handler add a point
+        else:
+            firsts = F[:, 0] if self.values.signs[0] > 0 else ~F[:, 0] if integral else -F[:, 0]
+            order = quick_order(np.ascontiguousarray(firsts), self.values.m)
         cdef Py_ssize_t start, i, count = order.shape[0]
         for start in range(0, count, <Py_ssize_t>CHUNK):
             with nogil:
@@ -143,8 +137,28 @@ cdef class Population:
                         self.values.set_ints(self.vacancy(), &ints[order[i], 0])
                     else:
                         self.values.set_floats(self.vacancy(), &floats[order[i], 0])
-                    self.enter(&X[order[i], 0] if self.n else NULL, 0)
-            PyErr_CheckSignals()
+                    if sifted:
+                        self.adopt(&X[order[i], 0] if self.n else NULL)
+                    else:
+                        self.enter(&X[order[i], 0] if self.n else NULL, 0)
+            if not sifted:
+                PyErr_CheckSignals()
+
+    cdef bint can_sift(self, F) except -1:
+        """True if one sweep over doubles decides on all rows, and soon enough for Ctrl-C."""
+        if self.size or self.values.m != 3 or not 0 < len(F) <= 1 << 21:
+            return False
+        return F.dtype != np.int64 or (-2**53 <= F.min() and F.max() <= 2**53)
+
+    cdef int adopt(self, const int64_t* x) except -1 nogil:
+        """Like `enter`, for values that are known to be incomparable with all members."""
+        cdef int32_t row = self.row_at[self.size]
+        self.index.adopt(row)
+        if self.n:
+            memcpy(self.points + row * self.n, x, self.n * sizeof(int64_t))
+        self.found_at[row] = 0
+        self.size += 1
+        return 0
 
     def members(self):
         points, times = np.empty((self.size, self.n), np.int64), np.empty(self.size, np.int64)

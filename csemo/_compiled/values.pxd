@@ -61,3 +61,5 @@ cdef class Index:
     # Return DOMINATED, or the member whose values equal those of `row`: nothing changes then.
     # Otherwise return `row`, now a member, and write the members that it evicts to `evicted`.
     cdef int32_t admit(self, int32_t row, int32_t* evicted) except -2 nogil
+    # Take a member that is incomparable with the others, before any call of `admit`.
+    cdef int adopt(self, int32_t row) except -1 nogil

@@ -152,3 +152,6 @@ cdef class Index:
 
     cdef int32_t admit(self, int32_t row, int32_t* evicted) except -2 nogil:
         raise NotImplementedError
+
+    cdef int adopt(self, int32_t row) except -1 nogil:
+        raise NotImplementedError
