@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -26,6 +27,13 @@ def backend(request):
 @pytest.fixture(autouse=True)
 def in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def collect_garbage():
+    """What Dask leaves behind may warn when collected, and that must not fall on a later test."""
+    yield
+    gc.collect()
 
 
 @pytest.fixture

@@ -26,12 +26,13 @@ SMALLER = {"reproduce": "--runs 2", "growth": "--runs 2 --max-a 1000"}
 
 
 @pytest.fixture
-def local_slurm(monkeypatch):
+def local_slurm(monkeypatch, collect_garbage):
     def cluster(**job):
         from distributed import LocalCluster
 
         local = LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
-        local.scale = lambda jobs: None
+        scale = local.scale
+        local.scale = lambda n=1, jobs=None: scale(n)
         return local
 
     monkeypatch.setitem(sys.modules, "dask_jobqueue", types.SimpleNamespace(SLURMCluster=cluster))
@@ -72,7 +73,9 @@ def test_links(page):
         assert path.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [
+                re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-")) for heading in headings
+            ]
 
 
 def public_objects():

@@ -112,7 +112,7 @@ def test_after_a_full_disk(expected, command):
 @pytest.mark.extras
 @pytest.mark.subprocess
 @pytest.mark.filterwarnings("ignore")
-def test_a_dask_cluster_that_loses_a_worker(expected):
+def test_a_dask_cluster_that_loses_a_worker(expected, collect_garbage):
     from distributed import Client, LocalCluster
 
     shape = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": "127.0.0.1:0"}

@@ -9,7 +9,7 @@ from csemo._contract import IntArray
 from ._plan import Plan, Setting
 
 FIELDS = ("evaluations", "iterations", "first_hit", "origin_hit", "discarded", "size", "covered")
-EVALUATIONS, ITERATIONS, FIRST_HIT, ORIGIN_HIT, DISCARDED, SIZE, COVERED = range(len(FIELDS))
+EVALUATIONS, _, FIRST_HIT, ORIGIN_HIT, _, SIZE, COVERED = range(len(FIELDS))
 
 
 class Outcomes:
