@@ -131,7 +131,7 @@ def test_ctrl_c_stops_a_run_that_would_take_years(n, backend):
 
     threading.Thread(target=press).start()
     with pytest.raises(KeyboardInterrupt) as caught:
-        optimizer.run()
+        optimizer.run(max_seconds=120)
     reached = caught.value.partial_result.evaluations
     assert optimizer.run(max_evaluations=reached + 50).evaluations == reached + 50 > 150
 
