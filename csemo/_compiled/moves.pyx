@@ -52,8 +52,9 @@ cdef class Moves:
 
     cdef void draw_block(self) noexcept nogil:
         self.block_start = self.stream
-        # A young run may be a short one, so it does not draw far ahead.
-        self.count = self.draw(&self.stream, min(32 + self.made // 8, <int64_t>BLOCK))
+        # A young run may be a short one. With huge points, a full block would delay Ctrl-C.
+        cdef int64_t length = min(32 + self.made // 8, 1 + (1 << 22) // self.n, <int64_t>BLOCK)
+        self.count = self.draw(&self.stream, length)
         self.cursor = 0
 
     cdef Py_ssize_t draw(self, Stream* stream, Py_ssize_t at_least) noexcept nogil:
