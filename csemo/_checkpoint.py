@@ -16,6 +16,7 @@ from ._laws import LAWS, law_named
 from ._problem import Problem
 from ._reference.benchmark import evaluate
 from ._run import Snapshot
+from ._seeds import MAX_SEED_BITS
 from ._settings import Settings, settings_of
 from ._trace import Row
 from ._version import STREAM_VERSION, __version__
@@ -111,7 +112,7 @@ def _settings(run: dict[str, Any]) -> Settings:
         starts,
         algorithm=run["algorithm"],
         step=law_named(choice(run["law"], "law", LAWS), run["parameter"]),
-        rng=integer(run["seed"], "seed", 0, 2**4096),
+        rng=integer(run["seed"], "seed", 0, 2**MAX_SEED_BITS),
         bounds=(run["lower"], run["upper"]),
         maximize=run["maximize"],
         resample=run["resample"],

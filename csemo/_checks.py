@@ -62,14 +62,18 @@ def integer(value: object, name: str, least: int, most: int = 2**62) -> int:
     return number
 
 
+def nearest_float(value: Any) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
 def real(value: object, name: str, above: float, below: float = math.inf) -> float:
     """A float strictly between two limits."""
     if isinstance(value, bool) or not isinstance(value, REALS):
         raise TypeError(f"{name} must be a number, not {shown(value)}")
-    try:
-        number = float(value)
-    except OverflowError:
-        number = math.inf
+    number = nearest_float(value)
     if not above < number < below:
         limit = "finite" if below == math.inf else f"less than {below:g}"
         raise ValueError(f"{name} must be greater than {above:g} and {limit}, not {shown(value)}")

@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ._checks import shown
+from ._checks import nearest_float, shown
 from ._contract import IntArray, Members
 from ._files import PathLike, path_of, replacing
-from ._values import nearest_float
 
 
 class Front(NamedTuple):

@@ -13,6 +13,10 @@ def _is_plain_table(rows: Any) -> bool:
     return set(map(type, cells)) <= {int, float} and max(map(abs, cells), default=0) <= 2**53
 
 
+def spell_infinity(item: Any) -> Any:
+    return str(item) if item in (math.inf, -math.inf) else item
+
+
 def encode(item: Any) -> Any:
     if isinstance(item, list | tuple):
         if _is_plain_table(item):
@@ -22,7 +26,7 @@ def encode(item: Any) -> Any:
         return item if abs(item) <= 2**53 else hex(item)
     if isinstance(item, dict):
         return {key: encode(v) for key, v in item.items()}
-    return str(item) if item in (math.inf, -math.inf) else item
+    return spell_infinity(item)
 
 
 def decode(item: Any) -> Any:

@@ -48,7 +48,7 @@ def starts(x0: Any, n: int | None = None) -> list[Point]:
 
 def matrix(X: Any, name: str, n: int | None = None) -> IntArray:
     """Points as the rows of a C-ordered int64 array, which may be the caller's own."""
-    if isinstance(X, np.ndarray) and type(X) is np.ndarray and X.dtype.kind == "i" and X.ndim == 2:
+    if type(X) is np.ndarray and X.dtype.kind == "i" and X.ndim == 2:
         fits = X.shape[1] == n if n is not None else X.shape[1] > 0
         if fits and (X.size == 0 or X.min() >= -LIMIT):
             return np.require(X, np.int64, ["C", "A"])

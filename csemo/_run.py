@@ -84,7 +84,7 @@ class Run:
         self.record()
         if self.queue:
             x = self.queue[0]
-            violation = self.objective.violation(x) if self.objective.violation else 0
+            violation = self.violation_at(x)
             self.count(x, None if violation else self.objective.fun(x), violation, queued=True)
             return
         try:
@@ -100,6 +100,9 @@ class Run:
         if status:
             raise failure(status, x_failed)
         self.objective.check(values, x_failed, None)  # raises the usual error for a NaN
+
+    def violation_at(self, x: Point) -> Value:
+        return self.objective.violation(x) if self.objective.violation else 0
 
     def count(self, x: Point, f: Any, violation: Value, queued: bool) -> None:
         """Enter the evaluation of the first queued point, or of a pending one."""
@@ -159,7 +162,7 @@ class Run:
                 raise ValueError("g cannot be given for the benchmark: pass constraints instead")
             violation = total_violation(g, x)
         else:
-            violation = self.objective.violation(x) if self.objective.violation else 0
+            violation = self.violation_at(x)
         if self.problem.benchmark and not violation:
             true = self.objective.fun(x)
             if self.objective.check(f, x, 2) != true:

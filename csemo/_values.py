@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from ._checks import BOOLS, INTEGERS, REALS, is_sequence, plain, shown
+from ._checks import BOOLS, INTEGERS, REALS, is_sequence, nearest_float, plain, shown
 from ._contract import Point, Value, Values
 
 
@@ -28,13 +28,6 @@ def numbers(f: Any, name: str, x: Point | None = None, count: int | None = None)
     if count is not None and len(values) != count:
         raise ValueError(fault(f"expected {count} value(s), got {len(values)}"))
     return tuple(values)
-
-
-def nearest_float(value: Any) -> float:
-    try:
-        return float(value)
-    except OverflowError:
-        return math.inf if value > 0 else -math.inf
 
 
 def objective_values(

@@ -1,9 +1,10 @@
 """Print the paper's upper bounds on the expected number of iterations."""
 
 import json
-import math
 from argparse import ArgumentParser, Namespace
 
+from csemo._benchmark import norm
+from csemo._json import spell_infinity
 from csemo.study._render import Table, number
 from csemo.theory import runtime_bounds
 
@@ -24,11 +25,9 @@ def execute(args: Namespace) -> None:
     rules = options.one_law(args, problem.a)
     bounds = runtime_bounds(problem, x0, **rules)
     if args.json:
-        print(json.dumps({k: v if v < math.inf else "inf" for k, v in bounds._asdict().items()}))
+        print(json.dumps({k: spell_infinity(v) for k, v in bounds._asdict().items()}))
         return
-    title = (
-        f"{rules['algorithm'].upper()}, {rules['step']}, {problem}, |x0| = {sum(map(abs, x0)):,}"
-    )
+    title = f"{rules['algorithm'].upper()}, {rules['step']}, {problem}, |x0| = {norm(x0):,}"
     names = ("1: to the all-zero point", "2: on to the whole front", "both")
     rows = [[name, number(value)] for name, value in zip(names, bounds, strict=True)]
     print(Table(title, ["phase", "expected iterations, at most"], rows).text(), end="")

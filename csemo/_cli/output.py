@@ -1,13 +1,13 @@
 """The result of one run, on the terminal and in files."""
 
 import json
-import math
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
 from csemo._extras import optional
 from csemo._files import require_place
+from csemo._json import spell_infinity
 from csemo._result import Result
 from csemo.study._render import Table
 
@@ -55,14 +55,11 @@ def deliver(result: Result, args: Namespace) -> None:
 
 
 def _as_json(result: Result) -> str:
-    def finite(value: Any) -> Any:
-        return str(value) if value in (math.inf, -math.inf) else value
-
-    document = {name: finite(getattr(result, name)) for name in _FIELDS}
+    document = {name: spell_infinity(getattr(result, name)) for name in _FIELDS}
     nearest = result.least_violating
     document["least_violating"] = None if nearest is None else nearest.tolist()
     document["X"] = result.X.tolist()
-    document["F"] = [list(map(finite, f)) for f in result.exact_F.tolist()]
+    document["F"] = [list(map(spell_infinity, f)) for f in result.exact_F.tolist()]
     return json.dumps(document)
 
 

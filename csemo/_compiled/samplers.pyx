@@ -49,6 +49,19 @@ cdef inline int far_cell_of(double size) noexcept nogil:
     return (shift << OCTAVE_BITS) + <int>(whole >> shift)
 
 
+ctypedef double (*Formula)(const tails.Law*, double) noexcept nogil
+
+
+cdef object tabulate(Formula formula, const tails.Law* law, const double[::1] sizes):
+    result = np.empty(sizes.shape[0])
+    cdef double[::1] out = result
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(sizes.shape[0]):
+            out[i] = formula(law, sizes[i])
+    return result
+
+
 @cython.final
 cdef class Sampler:
     """The law of a size S: the largest k with u < P(S >= k), for a uniform real u."""
@@ -149,23 +162,11 @@ cdef class Sampler:
             PyErr_CheckSignals()
         return result
 
-    def tails(self, const double[::1] sizes):
-        result = np.empty(sizes.shape[0])
-        cdef double[::1] out = result
-        cdef Py_ssize_t i
-        with nogil:
-            for i in range(sizes.shape[0]):
-                out[i] = tails.tail(&self.law, sizes[i])
-        return result
+    def tails(self, sizes):
+        return tabulate(tails.tail, &self.law, sizes)
 
-    def masses(self, const double[::1] sizes):
-        result = np.empty(sizes.shape[0])
-        cdef double[::1] out = result
-        cdef Py_ssize_t i
-        with nogil:
-            for i in range(sizes.shape[0]):
-                out[i] = tails.step_mass(&self.law, sizes[i])
-        return result
+    def masses(self, sizes):
+        return tabulate(tails.step_mass, &self.law, sizes)
 
 
 # A sampler never changes, so runs and threads share it.

@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from csemo._backends import backend_named
-from csemo._contract import LIMIT, IntArray, Rules
+from csemo._contract import IntArray, Rules
 from csemo._optimizer import SLICE, Optimizer
+from csemo._points import box
 from csemo._result import Result
 from csemo._run import NO_LIMIT
 from csemo._version import STREAM_VERSION
@@ -102,7 +103,7 @@ def _portable(error: BaseException) -> BaseException:
 def _in_one_engine(batch: Batch, cancelled: Callable[[], bool]) -> IntArray:
     """Seeding and all, with no Python between two runs."""
     job, s = batch.job, batch.setting
-    rules = Rules(s.n, s.algorithm, s.law, s.parameter, (-LIMIT,) * s.n, (LIMIT,) * s.n, a=s.a)
+    rules = Rules(s.n, s.algorithm, s.law, s.parameter, *box(None, s.n), a=s.a)
     engine = backend_named(job.backend).BenchmarkEngine(rules, 0, [s.benchmark()[1]])
     seeds, parts = s.seeds(job.seed, batch.runs), [np.empty((0, len(FIELDS) - 1), np.int64)]
     while len(seeds) and not cancelled():

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from csemo._checks import nearest_float
 from csemo._extras import optional
 from csemo._trace import Trace
-from csemo._values import nearest_float
 
 from ._series import Row, bounds_of, labelled, named, varying
 from ._study import Study

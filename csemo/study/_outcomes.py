@@ -39,5 +39,4 @@ class Outcomes:
 
 
 def covers_front(setting: Setting, rows: IntArray) -> np.ndarray:
-    goal = -1 if setting.a is None else 2 * setting.a + 1
-    return np.equal(rows[:, COVERED], goal)
+    return np.equal(rows[:, COVERED], setting.front_size or -1)

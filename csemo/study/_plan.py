@@ -42,6 +42,10 @@ class Setting:
     def step(self) -> StepLaw:
         return law_named(self.law, self.parameter)
 
+    @property
+    def front_size(self) -> int | None:
+        return None if self.a is None else 2 * self.a + 1
+
     def benchmark(self) -> tuple[RudolphBenchmark, Point]:
         assert self.a is not None
         assert self.start is not None

@@ -11,7 +11,6 @@ from csemo._files import DRAFT_SUFFIX
 
 from . import _details, _manifest, _table
 from ._batch import Batch, Finished
-from ._outcomes import Outcomes
 from ._plan import Plan, StudyError
 
 LOCK = ".lock"
@@ -58,7 +57,7 @@ class Store:
         if is_new or grows:
             _manifest.write(folder, plan)
         if plan.has_details:
-            self.redo_runs_without_details(self.outcomes)
+            self.redo_runs_without_details()
         self.put_in_order()
 
     def compare(self, stored: Plan, extend: bool) -> bool:
@@ -72,12 +71,12 @@ class Store:
             )
         return self.plan.entries != stored.entries or bool(additions)
 
-    def redo_runs_without_details(self, outcomes: Outcomes) -> None:
+    def redo_runs_without_details(self) -> None:
         _details.close_last_line(self.folder)
         offsets = _details.index(self.folder)
-        for setting, runs, _ in outcomes:
+        for setting, runs, _ in self.outcomes:
             lacking = [run for run in runs.tolist() if (setting.key, run) not in offsets]
-            outcomes.tables[setting.key][lacking] = 0
+            self.outcomes.tables[setting.key][lacking] = 0
 
     def add(self, batch: Batch, finished: Finished) -> None:
         runs = batch.runs[: len(finished.rows)]

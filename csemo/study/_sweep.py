@@ -6,6 +6,7 @@ from typing import Any
 from csemo._backends import backend_named
 from csemo._checks import flag, integer
 from csemo._files import PathLike, path_of
+from csemo._run import NO_LIMIT
 from csemo._seeds import MAX_SEED_BITS
 
 from ._batch import Job
@@ -106,7 +107,7 @@ def plan_of(
     objective: dict[str, Any] | None = None,
 ) -> Plan:
     if max_evaluations is not None:
-        max_evaluations = integer(max_evaluations, "max_evaluations", 1, 2**62 - 1)
+        max_evaluations = integer(max_evaluations, "max_evaluations", 1, NO_LIMIT - 1)
     return Plan(
         tuple(entries),
         integer(runs, "runs", 1, MAX_RUNS),

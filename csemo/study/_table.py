@@ -36,7 +36,7 @@ def setting_cells(setting: Setting) -> list[str | int | float | None]:
 
 def lines(plan: Plan, setting: Setting, runs: IntArray, rows: IntArray) -> Iterator[str]:
     head = ",".join("" if cell is None else str(cell) for cell in setting_cells(setting))
-    goal = None if setting.a is None else 2 * setting.a + 1
+    goal = setting.front_size
     for at in range(0, len(runs), 4096):
         part = slice(at, at + 4096)
         numbers = runs[part].tolist(), setting.seeds(plan.seed, runs[part]).tolist()
@@ -132,13 +132,13 @@ class _Reader:
         expected = (self.first_seeds[key] + run) % SEED_RANGE
         if seed.isdecimal() and abs(int(seed) - expected) > expected / 100:  # it may be rounded
             raise ValueError(f"seed is {seed}, not {expected}: is this another study's table?")
-        a = plan.settings[key].a
-        finished = a is not None and covered == 2 * a + 1
+        goal = plan.settings[key].front_size
+        finished = covered == goal
         if stop_reason.strip().lower() != _STOP_REASONS[finished]:
             raise ValueError(f"stop_reason is {stop_reason!r}, not {_STOP_REASONS[finished]!r}")
         if (
             not 0 <= min(row) <= max(row) == evaluations < 2**63
-            or not (iterations < evaluations if a is None else iterations + 1 == evaluations)
+            or not (iterations < evaluations if goal is None else iterations + 1 == evaluations)
             or bool(first_hit) != bool(covered)
             or (finished and (not origin_hit or cover != evaluations - first_hit))
         ):
