@@ -13,7 +13,7 @@ from setuptools import Extension, setup
 CHECKED = os.environ.get("CSEMO_CHECKED") == "1"
 JOBS = min(os.cpu_count() or 1, 8)
 # Cython's memoryview support is compiled once, into this module, not into every extension.
-SHARED = "csemo._compiled._cyutility"
+SHARED = "csemo._backends.compiled._cyutility"
 
 # A fused multiply-add rounds once where the reference rounds twice, and would change runs.
 if sys.platform == "win32":
@@ -28,8 +28,8 @@ def extension(name: str, sources: list[str]) -> Extension:
     return Extension(
         name,
         sources,
-        include_dirs=["csemo/_compiled"],
-        depends=["csemo/_compiled/portable.h"],
+        include_dirs=["csemo/_backends/compiled"],
+        depends=["csemo/_backends/compiled/portable.h"],
         define_macros=[] if CHECKED else [("CYTHON_WITHOUT_ASSERTIONS", None)],
         extra_compile_args=FLAGS,
     )

@@ -1,20 +1,20 @@
 """Exact, fast multi-objective optimisation over unbounded integers."""
 
-from . import _names
-from ._archive import ParetoArchive
-from ._benchmark import RudolphBenchmark
-from ._checkpoint import CheckpointError
 from ._crosscheck import CrosscheckResult, crosscheck
-from ._front import write_fronts
-from ._laws import BilateralGeometric, PowerLaw, StepLaw, UnitStep
-from ._minimize import minimize
-from ._native import CObjective
-from ._optimizer import Optimizer
-from ._progress import Progress
-from ._result import Result
-from ._trace import Trace
+from ._problems.c_objective import CObjective
+from ._problems.rudolph import RudolphBenchmark
+from ._results.archive import ParetoArchive
+from ._results.fronts import write_fronts
+from ._results.result import Result
+from ._results.trace import Trace
+from ._search.checkpoint import CheckpointError
+from ._search.laws import BilateralGeometric, PowerLaw, StepLaw, UnitStep
+from ._search.minimize import minimize
+from ._search.optimizer import Optimizer
+from ._search.overflow_warning import IntegerOverflowWarning
+from ._search.progress import Progress
+from ._support import public_names
 from ._version import STREAM_VERSION, __version__
-from ._wrapping import IntegerOverflowWarning
 
 __all__ = [
     "STREAM_VERSION",
@@ -38,4 +38,4 @@ __all__ = [
     "write_fronts",
 ]
 
-_names.claim(__name__)
+public_names.claim(__name__)

@@ -1,5 +1,5 @@
-from ._laws import StepLaw
-from ._seeds import Rng
+from ._search.laws import StepLaw
+from ._support.seeds import Rng
 
 __all__ = ["Archive", "Steps", "get_include"]
 

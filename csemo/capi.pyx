@@ -2,15 +2,18 @@
 
 from pathlib import Path
 
-from . import _checks, _laws, _points, _seeds
-from ._compiled import samplers as _samplers
+from ._backends.compiled.stream import samplers as _samplers
+from ._problems import points as _points
+from ._search import laws as _laws
+from ._support import arguments as _arguments
+from ._support import seeds as _seeds
 
 cimport cython
 from libc.string cimport memcpy
 
-from ._compiled.population cimport REJECTED, Population
-from ._compiled.rng cimport Generators, seed_from_int
-from ._compiled.samplers cimport Sampler
+from ._backends.compiled.pareto.population cimport REJECTED, Population
+from ._backends.compiled.stream.rng cimport Generators, seed_from_int
+from ._backends.compiled.stream.samplers cimport Sampler
 
 __all__ = ["Archive", "Steps", "get_include"]
 
@@ -66,8 +69,8 @@ cdef int get(Population population, Py_ssize_t i, double* f, int64_t* x) except 
 
 cdef class Archive:
     def __cinit__(self, n_objectives, n_variables=0):
-        m = _checks.integer(n_objectives, "n_objectives", 1, 10**6)
-        n = _checks.integer(n_variables, "n_variables", 0, _points.MAX_VARIABLES)
+        m = _arguments.integer(n_objectives, "n_objectives", 1, 10**6)
+        n = _arguments.integer(n_variables, "n_variables", 0, _points.MAX_VARIABLES)
         self._population = Population(n, (False,) * m)
 
     cdef int add(self, const double* f, const int64_t* x) except -1 nogil:

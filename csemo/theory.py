@@ -5,10 +5,16 @@ They count iterations, not evaluations. Phase 1 ends when the all-zero point ent
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from . import _benchmark, _checks, _laws, _points, _settings
-from ._reference.samplers import hurwitz
+from numpy.typing import ArrayLike
+
+from ._backends.reference.samplers import hurwitz
+from ._problems import rudolph
+from ._problems.points import checked_point
+from ._problems.rudolph import RudolphBenchmark
+from ._search.laws import DEFAULT_STEP, BilateralGeometric, PowerLaw, StepLaw, checked_law
+from ._support.arguments import choice, shown
 
 __all__ = ["RuntimeBounds", "runtime_bounds"]
 
@@ -22,11 +28,11 @@ class RuntimeBounds(NamedTuple):
 
 
 def runtime_bounds(
-    problem: _benchmark.RudolphBenchmark,
-    x0: Any,
+    problem: RudolphBenchmark,
+    x0: ArrayLike,
     *,
     algorithm: str = "gsemo",
-    step: _laws.StepLaw = _laws.DEFAULT_STEP,
+    step: StepLaw = DEFAULT_STEP,
 ) -> RuntimeBounds:
     """The bounds for `minimize(problem, x0, algorithm=algorithm, step=step)`.
 
@@ -37,19 +43,19 @@ def runtime_bounds(
     >>> runtime_bounds(RudolphBenchmark(a=1), (0, 10), algorithm="semo", step=UnitStep())
     RuntimeBounds(phase1=120.0, phase2=24.0, total=144.0)
     """
-    if not isinstance(problem, _benchmark.RudolphBenchmark):
-        raise TypeError(f"problem must be a RudolphBenchmark, not {_checks.shown(problem)}")
+    if not isinstance(problem, RudolphBenchmark):
+        raise TypeError(f"problem must be a RudolphBenchmark, not {shown(problem)}")
     a, n = problem.a, problem.n
     if n < 2:
         raise ValueError(f"n must be at least 2 for the paper's bounds, not {n}")
-    norm = _benchmark.norm(_points.point(x0, "x0", n))
-    _checks.choice(algorithm, "algorithm", _settings.ALGORITHMS)
-    if isinstance(step, _laws.PowerLaw):
+    norm = rudolph.norm(checked_point(x0, "x0", n))
+    choice(algorithm, "algorithm", ("gsemo", "semo"))
+    if isinstance(step, PowerLaw):
         first, second = _power_law(a, n, norm, step.beta)
-    elif isinstance(step, _laws.BilateralGeometric):
+    elif isinstance(step, BilateralGeometric):
         first, second = _geometric(a, n, norm, step.q)
     else:
-        _laws.checked_law(step)
+        checked_law(step)
         wait = 2.0 * n * (2 * a + 1) * (math.e if algorithm == "gsemo" else 1)
         first, second = wait * norm, wait * 2 * a
     return RuntimeBounds(first, second, first + second)

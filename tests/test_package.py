@@ -59,21 +59,36 @@ except ImportError as error:
     assert "shadows" in message
 
 
-def layer(parts):
-    """Imports may point to a lower number, or stay within a layer other than the backends."""
-    levels = {"_cli": 4, "__main__": 4, "study": 3, "integrations": 3, "_contract": 0}
-    return levels.get(parts[1], 1 if parts[1] in ("_compiled", "_reference") else 2)
+ROOMS = [
+    ("_cli", "__main__"),
+    ("study", "integrations", "_crosscheck", "theory", "__init__"),
+    ("_search",),
+    ("_results",),
+    ("_problems",),
+    ("_backends",),
+    ("_support", "_version"),
+]
 
 
-def test_imports_point_one_way():
+def floor(parts):
+    return next(i for i, rooms in enumerate(ROOMS) if parts[1] in rooms)
+
+
+def test_imports_point_one_way_and_neither_backend_uses_the_other():
     for path in PACKAGE.rglob("*.py"):
         here = path.relative_to(PACKAGE.parent).with_suffix("").parts
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom):
                 base = [*here[: -node.level or 0], *filter(None, (node.module or "").split("."))]
                 for there in ([*base, alias.name] for alias in node.names if base[0] == "csemo"):
-                    assert layer(there) <= layer(here), f"{path} imports {there}"
-                    assert layer(there) != 1 or layer(here) != 1 or there[1] == here[1]
+                    assert floor(there) >= floor(here), f"{path} imports {there}"
+                    assert {here[:3][-1], there[:3][-1]} != {"compiled", "reference"}
+
+
+@pytest.mark.subprocess
+def test_a_folder_named_csemo_beside_a_script_does_not_hide_the_package():
+    Path("csemo").mkdir()
+    assert python("-c", "import csemo; print(csemo.minimize.__name__)") == "minimize\n"
 
 
 def test_each_extension_has_a_stub():

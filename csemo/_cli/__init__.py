@@ -7,10 +7,9 @@ import sys
 import threading
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
+from csemo._problems.in_file import place_of
 from csemo._version import __version__
-from csemo.study._objective import place_of
 
 from . import bounds, crosscheck, growth, report, reproduce, rerun, run, sweep
 from .errors import explain
@@ -54,5 +53,5 @@ def main(argv: Sequence[str] | None = None) -> int:
     return status
 
 
-def _show_warning(message: Any, *where: Any, **more: Any) -> None:
+def _show_warning(message: object, *where: object, **more: object) -> None:
     print(f"csemo: warning: {message}", file=sys.stderr)

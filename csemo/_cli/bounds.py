@@ -3,9 +3,9 @@
 import json
 from argparse import ArgumentParser, Namespace
 
-from csemo._benchmark import norm
-from csemo._json import spell_infinity
-from csemo.study._render import Table, number
+from csemo._problems.rudolph import norm
+from csemo._support.exact_json import spell_infinity
+from csemo.study._analysis.tables import Table, number
 from csemo.theory import runtime_bounds
 
 from . import options

@@ -5,7 +5,6 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from csemo._crosscheck import crosscheck
-from csemo.study._objective import loaded
 
 from . import options
 from .parsing import integer
@@ -21,7 +20,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def execute(args: Namespace) -> int:
-    problem = loaded(options.own_problem(args))
+    problem = options.loaded(options.own_problem(args))
     result = crosscheck(
         **{
             name: value

@@ -1,6 +1,6 @@
 """An exception as a few lines for the terminal."""
 
-from csemo.study._objective import place_of
+from csemo._problems.in_file import place_of
 
 
 def explain(error: BaseException) -> str:

@@ -1,13 +1,14 @@
 """Groups of flags that several commands share, and the arguments that they stand for."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, Namespace, _ArgumentGroup
 from typing import Any
 
-from csemo._benchmark import RudolphBenchmark, paper_start
-from csemo._laws import LAWS, BilateralGeometric, PowerLaw, StepLaw, UnitStep
-from csemo._settings import ALGORITHMS
-from csemo.study._grid import start_at, steps_of
-from csemo.study._objective import InFile
+from csemo._backends.contract import ALGORITHMS
+from csemo._problems import in_file
+from csemo._problems.in_file import InFile
+from csemo._problems.rudolph import RudolphBenchmark, paper_start
+from csemo._search.laws import LAWS, BilateralGeometric, PowerLaw, StepLaw, UnitStep
+from csemo.study._plan.grid import start_at, steps_of
 
 from .parsing import bound, integer, listed, number, or_multiple, truth
 
@@ -82,7 +83,7 @@ def x0(args: Namespace) -> Any:
     return args.x0[0] if args.x0 and len(args.x0) == 1 else args.x0
 
 
-def add_functions(parser: Any) -> None:
+def add_functions(parser: ArgumentParser | _ArgumentGroup) -> None:
     parser.add_argument("--objective", metavar="FILE.py:NAME", help="your own objective")
     parser.add_argument("--constraints", metavar="FILE.py:NAME", help="feasible if all are <= 0")
 
@@ -121,3 +122,7 @@ def own_problem(args: Namespace) -> dict[str, Any]:
         "resample": args.resample,
         "as_array": args.as_array,
     }
+
+
+def loaded(arguments: dict[str, Any]) -> dict[str, Any]:
+    return {name: in_file.loaded(value) for name, value in arguments.items()}

@@ -3,13 +3,17 @@
 import json
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
-from csemo._extras import optional
-from csemo._files import require_place
-from csemo._json import spell_infinity
-from csemo._result import Result
-from csemo.study._render import Table
+from csemo._backends.contract import ValueArray
+from csemo._results.result import Result
+from csemo._support.exact_json import spell_infinity
+from csemo._support.files import require_place
+from csemo._support.optional_imports import optional
+from csemo.study._analysis.tables import Table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 SHOWN_MEMBERS = 10
 _FIELDS = (
@@ -49,7 +53,7 @@ def deliver(result: Result, args: Namespace) -> None:
         result.to_csv(args.csv)
     print(_as_json(result) if args.json else _summary(result))
     if args.plot and len(result.X):
-        result.plot().figure.savefig(args.plot, dpi=120)
+        cast("Figure", result.plot().figure).savefig(args.plot, dpi=120)
     if args.trace and result.trace and result.evaluations:
         result.trace.plot().savefig(args.trace, dpi=120)
 
@@ -64,7 +68,7 @@ def _as_json(result: Result) -> str:
 
 
 def _summary(result: Result) -> str:
-    def cell(values: Any) -> str:
+    def cell(values: ValueArray) -> str:
         items = [f"{v:.6g}" if isinstance(v, float) else str(v) for v in values.tolist()]
         return ", ".join(items if len(items) <= 8 else [*items[:7], "..."])
 

@@ -37,20 +37,22 @@ def truth(text: str) -> bool:
     return text.lower() in ("1", "true")
 
 
-def or_multiple(plain: Callable[[str], Any]) -> Callable[[str], Any]:
+def or_multiple(plain: Callable[[str], object]) -> Callable[[str], object]:
     """Multiples of a, such as 100a or a/4, stay text."""
     return lambda text: text if "a" in text and text.lower() != "nan" else plain(text)
 
 
-def listed(item: Callable[[str], Any], ranges: bool = False) -> type[argparse.Action]:
+def listed(item: Callable[[str], object], ranges: bool = False) -> type[argparse.Action]:
     """An action for values between commas or spaces. With `ranges`, 2:8:3 is 2, 5, 8."""
 
     class Listed(argparse.Action):
         def __init__(self, *args: Any, **options: Any) -> None:
             super().__init__(*args, **{"nargs": "+", **options})
 
-        def __call__(self, parser: Any, space: Any, words: Any, option: Any = None) -> None:
-            values: list[Any] = []
+        def __call__(
+            self, parser: object, space: object, words: Any, option: object = None
+        ) -> None:
+            values: list[object] = []
             try:
                 for text in re.findall(r"[^\s,()\[\]]+", " ".join(words)):
                     if re.fullmatch(r"0\d\d", text):

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from csemo._front import write_fronts
+from csemo._results.fronts import write_fronts
 from csemo.study import Study, report
 
 

@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
 
 from csemo._backends import BACKENDS
-from csemo.study import Study, _details, _manifest, _table
-from csemo.study._objective import loaded
+from csemo.study import Study
+from csemo.study._folder import details, manifest, runs_table
 
 from . import options, output
 from .parsing import integer
@@ -24,9 +24,9 @@ def configure(parser: ArgumentParser) -> None:
 
 def execute(args: Namespace) -> None:
     study = Study(args.folder)
-    output.prepare(args, [study.folder / part.NAME for part in (_details, _manifest, _table)])
+    output.prepare(args, [study.folder / part.NAME for part in (details, manifest, runs_table)])
     with redirect_stdout(sys.stderr):
-        functions = loaded(options.functions(args))
+        functions = options.loaded(options.functions(args))
         result = study.rerun(
             args.setting, args.run, **functions, backend=args.backend, trace=bool(args.trace)
         )

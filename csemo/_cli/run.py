@@ -5,11 +5,14 @@ import warnings
 from argparse import ArgumentParser, Namespace
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import Any
 
 from csemo._backends import BACKENDS
-from csemo._optimizer import Optimizer
-from csemo.study._objective import loaded
+from csemo._problems.forms import Description, problem_of
+from csemo._search.resume import continued_run
+from csemo._search.run import Run
+from csemo._search.settings import settings_of
+from csemo._search.stop_rules import schedule_of
+from csemo._search.supervisor import Supervisor
 
 from . import options, output
 from .parsing import integer, number
@@ -34,13 +37,14 @@ def execute(args: Namespace) -> None:
     output.prepare(args, [args.checkpoint])
     try:
         with redirect_stdout(sys.stderr):  # what an objective prints must not spoil the result
-            result = _optimizer(args).run(
-                max_evaluations=args.max_evaluations,
-                max_seconds=args.max_seconds,
+            schedule = schedule_of(
+                args.max_evaluations,
+                args.max_seconds,
                 progress=args.progress,
                 checkpoint=args.checkpoint,
                 checkpoint_seconds=args.checkpoint_seconds,
             )
+            result = _supervisor(args).follow(schedule)
     except BaseException as error:
         if (partial := getattr(error, "partial_result", None)) and partial.evaluations:
             output.deliver(partial, args)
@@ -48,30 +52,26 @@ def execute(args: Namespace) -> None:
     output.deliver(result, args)
 
 
-def _optimizer(args: Namespace) -> Optimizer:
-    arguments: dict[str, Any] = loaded(options.own_problem(args))
+def _supervisor(args: Namespace) -> Supervisor:
+    arguments = options.own_problem(args)
     a = None
     if args.objective is None:
         arguments["fun"], arguments["x0"] = options.benchmark(args)
         a = arguments["fun"].a
     elif any(value is not None for value in (args.a, args.n, args.start)):
         raise ValueError("--a, --n and --start are for the benchmark, not for --objective")
-    arguments.update(options.one_law(args, a), backend=args.backend, trace=bool(args.trace))
-    if not (args.checkpoint and args.checkpoint.exists()):
-        return Optimizer(**arguments, rng=args.seed)
-    saved = Optimizer.load(
-        args.checkpoint,
-        arguments["fun"],
-        constraints=arguments["constraints"],
-        backend=args.backend,
+    resample = arguments.pop("resample")
+    problem = problem_of(Description(**arguments), args.backend)
+    rules = options.one_law(args, a)
+    settings = settings_of(
+        problem, **rules, rng=args.seed, resample=resample, trace=bool(args.trace)
     )
-    settings = saved._run.settings
-    seed = settings.seed if args.seed is None else args.seed
-    if Optimizer(**arguments, rng=seed)._run.settings != settings:
-        raise ValueError(f"--checkpoint: {args.checkpoint} holds a run with other settings")
-    print(f"csemo: continuing {args.checkpoint} from {saved.evaluations:,} evaluations")
-    so_far, objective = saved.result(), saved._run.objective
+    if not (args.checkpoint and args.checkpoint.exists()):
+        return Supervisor(Run(problem, settings, args.backend))
+    run = continued_run(args.checkpoint, problem, settings, args.seed is not None, args.backend)
+    so_far = run.result("in_progress")
+    print(f"csemo: continuing {args.checkpoint} from {so_far.evaluations:,} evaluations")
     for x, f in zip(map(tuple, so_far.X[:1].tolist()), so_far.exact_F.tolist(), strict=False):
-        if list(objective.check(objective.fun(x), x, None)) != f:
+        if list(run.checked(run.required_objective().fun(x), x)) != f:
             warnings.warn(f"the objective no longer gives the saved {f} at x = {x}", stacklevel=1)
-    return saved
+    return Supervisor(run, args.checkpoint)

@@ -11,8 +11,8 @@ from contextlib import contextmanager
 from multiprocessing import active_children, get_context, parent_process
 from typing import Any
 
-from csemo._checks import integer as checked_integer
-from csemo._extras import optional
+from csemo._support.arguments import integer as checked_integer
+from csemo._support.optional_imports import optional
 from csemo.study import Report
 
 from .parsing import integer

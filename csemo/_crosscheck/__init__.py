@@ -3,12 +3,14 @@
 import warnings
 from dataclasses import dataclass
 from random import Random
-from typing import Any
+
+from numpy.typing import ArrayLike
 
 from csemo._backends import backend_named
-from csemo._checks import flag, integer
-from csemo._progress import progress_bar
-from csemo._wrapping import IntegerOverflowWarning
+from csemo._problems.forms import FunLike
+from csemo._search.overflow_warning import IntegerOverflowWarning
+from csemo._support.arguments import flag, integer
+from csemo._support.progress_bar import progress_bar
 
 from .cases import draw_benchmark, draw_problem, draw_rules
 from .comparisons import compare_archives, compare_runs, compare_samplers
@@ -29,15 +31,15 @@ class CrosscheckResult:
 
 
 def crosscheck(
-    fun: Any = None,
-    x0: Any = None,
+    fun: FunLike | None = None,
+    x0: ArrayLike | None = None,
     *,
     cases: int = 200,
     seed: int = 0,
     first_case: int = 0,
     max_evaluations: int = 1000,
     progress: bool = False,
-    **options: Any,
+    **options: object,
 ) -> CrosscheckResult:
     """Compare the two backends bit for bit, and stop at the first difference.
 

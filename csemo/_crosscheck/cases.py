@@ -6,11 +6,10 @@ from collections.abc import Callable
 from random import Random
 from typing import Any
 
-from csemo._benchmark import RudolphBenchmark
-from csemo._contract import LIMIT, Point, Value
-from csemo._laws import BilateralGeometric, PowerLaw, StepLaw, UnitStep
-from csemo._native import PROTOTYPE, CObjective
-from csemo._settings import ALGORITHMS
+from csemo._backends.contract import LIMIT, Point, Value
+from csemo._problems.c_objective import PROTOTYPE, CObjective
+from csemo._problems.rudolph import RudolphBenchmark
+from csemo._search.laws import BilateralGeometric, PowerLaw, StepLaw, UnitStep
 
 SPELLINGS: dict[str, Callable[[int], Value]] = {
     "ints": lambda v: v,
@@ -41,9 +40,9 @@ def draw_law(random: Random, extreme: float = 0.25) -> StepLaw:
     return random.choice([UnitStep(), PowerLaw(1.5), *ordinary])
 
 
-def draw_rules(random: Random) -> dict[str, Any]:
+def draw_rules(random: Random) -> dict[str, object]:
     return {
-        "algorithm": random.choice(ALGORITHMS),
+        "algorithm": random.choice(["gsemo", "semo"]),
         "step": draw_law(random),
         "rng": random.getrandbits(random.choice([4, 32, 64, 200])),
         "trace": random.random() < 0.3,
@@ -70,7 +69,7 @@ def draw_problem(random: Random) -> dict[str, Any]:
     origin = random.choice([0, 0, 0, 2**53, LIMIT - 40, 40 - LIMIT])
     centres = [[origin + random.randint(-15, 15) for _ in range(n)] for _ in range(m)]
     spelling, power = random.choice(list(SPELLINGS)), random.choice([1, 2])
-    fun: Any = Distances(centres, power, spelling)
+    fun: Callable[[Point], object] = Distances(centres, power, spelling)
     if random.random() < 0.15:
         fun = _through_c(Distances(centres, power, "floats"), m)
     starts = [tuple(origin + v for v in x) for x in draw_starts(random, n, 40)]
@@ -78,8 +77,8 @@ def draw_problem(random: Random) -> dict[str, Any]:
     return arguments | draw_options(random, arguments, m)
 
 
-def draw_options(random: Random, arguments: dict[str, Any], m: int) -> dict[str, Any]:
-    options: dict[str, Any] = {}
+def draw_options(random: Random, arguments: dict[str, Any], m: int) -> dict[str, object]:
+    options: dict[str, object] = {}
     starts, step = arguments["x0"], arguments["step"]
     if random.random() < 0.4:
         columns = list(zip(*starts, strict=True))

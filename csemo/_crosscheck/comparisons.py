@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from csemo._archive import ParetoArchive
 from csemo._backends import BACKENDS
-from csemo._checks import shown
-from csemo._contract import Point
-from csemo._optimizer import Optimizer
+from csemo._backends.contract import Point
+from csemo._results.archive import ParetoArchive
+from csemo._search.optimizer import Optimizer
+from csemo._support.arguments import shown
 
 from .cases import draw_law, draw_values
 
 
-def first_difference(compiled: Any, reference: Any, where: str) -> str | None:
+def first_difference(compiled: object, reference: object, where: str) -> str | None:
     """Exactly: 1 is not 1.0, and 0.0 is not -0.0."""
     if repr(compiled) == repr(reference):
         return None
-    if isinstance(compiled, dict):
+    if isinstance(compiled, dict) and isinstance(reference, dict):
         parts = [(f"{where}, {key}", compiled[key], reference[key]) for key in compiled]
     elif isinstance(compiled, list) and isinstance(reference, list):
         pairs = enumerate(zip(compiled, reference, strict=False))
@@ -51,7 +51,7 @@ def compare_archives(random: Random) -> str | None:
     maximize = [random.random() < 0.5] * m if random.random() < 0.7 else [True] + [False] * (m - 1)
     table = np.array([[max(-(2**62), min(v, 2**62)) for v in row] for row in rows])
 
-    def observe(backend: str) -> dict[str, Any]:
+    def observe(backend: str) -> dict[str, object]:
         single, batch = (ParetoArchive(m, maximize=maximize, backend=backend) for _ in range(2))
         added = [single.add(f, (i,)) for i, f in enumerate(rows)]
         for part in np.array_split(np.arange(len(rows)), 2):
@@ -96,17 +96,18 @@ class _Witness:
     def __init__(self, arguments: dict[str, Any], backend: str) -> None:
         self.optimizer = Optimizer(**arguments, backend=backend)
         self.calls: list[Point] = []
-        objective = self.optimizer._run.objective
+        run = self.optimizer._run
+        objective = run.required_objective()
 
-        def fun(x: Point) -> Any:
+        def fun(x: Point) -> object:
             self.calls.append(x)
             return objective.fun(x)
 
         # The fast paths call no Python, so their runs show in the states alone.
-        if not objective.native and not self.optimizer._run.fast:
-            self.optimizer._run.objective = objective._replace(fun=fun)
+        if not objective.native and run.general_engine:
+            run.objective = objective._replace(fun=fun)
 
-    def at(self, evaluations: int) -> dict[str, Any]:
+    def at(self, evaluations: int) -> dict[str, object]:
         self.calls = []
         result = self.optimizer.run(max_evaluations=evaluations)
         snapshot = self.optimizer._run.snapshot()

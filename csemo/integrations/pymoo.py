@@ -3,18 +3,17 @@
 The other direction needs no import: `csemo.minimize` takes a pymoo problem with `vtype=int`.
 """
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
-from csemo import _points
-from csemo._benchmark import RudolphBenchmark
-from csemo._checks import choice
-from csemo._contract import LIMIT, FloatArray, IntArray
-from csemo._extras import optional
-from csemo._laws import DEFAULT_STEP, StepLaw, checked_law
-from csemo._problem import pymoo_bounds
-from csemo._settings import ALGORITHMS
+from csemo._backends.contract import LIMIT, FloatArray, IntArray
+from csemo._problems.bounds import require_inside
+from csemo._problems.points import checked_point, checked_points, checked_starts
+from csemo._problems.pymoo_problem import pymoo_box
+from csemo._problems.rudolph import RudolphBenchmark
+from csemo._search.laws import DEFAULT_STEP, StepLaw, checked_law
+from csemo._support.arguments import choice
+from csemo._support.optional_imports import optional
 
 optional("pymoo", "pymoo")
 
@@ -36,10 +35,17 @@ class StepMutation(Mutation):  # type: ignore[misc]
     def __init__(self, step: StepLaw = DEFAULT_STEP, *, algorithm: str = "gsemo") -> None:
         super().__init__(prob=1.0)
         self.step = checked_law(step)
-        self.algorithm = choice(algorithm, "algorithm", ALGORITHMS)
+        self.algorithm = choice(algorithm, "algorithm", ("gsemo", "semo"))
 
-    def _do(self, problem: Any, X: Any, *args: Any, random_state: Any, **more: Any) -> IntArray:
-        parents = _points.matrix(X, "X", problem.n_var)
+    def _do(
+        self,
+        problem: Problem,
+        X: IntArray,
+        *args: object,
+        random_state: np.random.Generator,
+        **more: object,
+    ) -> IntArray:
+        parents = checked_points(X, "X", problem.n_var)
         count, n = parents.shape
         if self.algorithm == "semo":
             stepped = np.arange(n) == random_state.integers(n, size=(count, 1))
@@ -48,7 +54,7 @@ class StepMutation(Mutation):  # type: ignore[misc]
         steps = np.zeros((count, n), object)  # Python's ints, which cannot wrap
         steps[stepped] = self.step.sample(int(stepped.sum()), rng=random_state).tolist()
         offspring = parents.astype(object) + steps
-        lower, upper = (np.array(side, object) for side in _box(problem))
+        lower, upper = (np.array(side, object) for side in pymoo_box(problem))
         inside = (abs(steps) < LIMIT) & (lower <= offspring) & (offspring <= upper)
         return np.where(inside.all(axis=1, keepdims=True), offspring, parents).astype(np.int64)
 
@@ -59,14 +65,21 @@ class StartSampling(Sampling):  # type: ignore[misc]
     It has fewer than the wanted members if a thousand generations of offspring bring no more.
     """
 
-    def __init__(self, x0: Any, step: StepLaw = DEFAULT_STEP) -> None:
+    def __init__(self, x0: ArrayLike, step: StepLaw = DEFAULT_STEP) -> None:
         super().__init__()
-        self.starts = _points.starts(x0)
+        self.starts = checked_starts(x0)
         self.mutation = StepMutation(step, algorithm="semo")
 
-    def _do(self, problem: Any, n_samples: int, *args: Any, random_state: Any, **more: Any) -> Any:
+    def _do(
+        self,
+        problem: Problem,
+        n_samples: int,
+        *args: object,
+        random_state: np.random.Generator,
+        **more: object,
+    ) -> IntArray:
         for x in self.starts:
-            _points.require_inside(_points.point(x, "x0", problem.n_var), "x0", *_box(problem))
+            require_inside(checked_point(x, "x0", problem.n_var), "x0", *pymoo_box(problem))
         found = dict.fromkeys(self.starts)
         for _ in range(1000):
             if len(found) >= n_samples:
@@ -84,20 +97,22 @@ class BenchmarkProblem(Problem):  # type: ignore[misc]
         self.benchmark = RudolphBenchmark(a, n)
         super().__init__(n_var=self.benchmark.n, n_obj=2, vtype=int)
 
-    def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **more: Any) -> None:
+    def _evaluate(
+        self, x: IntArray, out: dict[str, FloatArray], *args: object, **more: object
+    ) -> None:
         try:
-            out["F"] = self.benchmark(x).astype(np.float64)
+            out["F"] = np.array(self.benchmark(x), np.float64)
         except OverflowError:
             out["F"] = np.array([self.benchmark(row) for row in x], np.float64)
 
-    def _calc_pareto_front(self, *args: Any, **more: Any) -> FloatArray:
+    def _calc_pareto_front(self, *args: object, **more: object) -> FloatArray:
         return self.benchmark.pareto_front().astype(np.float64)
 
-    def _calc_pareto_set(self, *args: Any, **more: Any) -> IntArray:
+    def _calc_pareto_set(self, *args: object, **more: object) -> IntArray:
         return self.benchmark.pareto_set()
 
 
-def operators(x0: Any, step: StepLaw = DEFAULT_STEP) -> dict[str, Any]:
+def operators(x0: ArrayLike, step: StepLaw = DEFAULT_STEP) -> dict[str, object]:
     """The `sampling`, `crossover` and `mutation` for a pymoo algorithm that only mutates."""
     return {
         "sampling": StartSampling(x0, step),
@@ -105,7 +120,3 @@ def operators(x0: Any, step: StepLaw = DEFAULT_STEP) -> dict[str, Any]:
         "crossover": UniformCrossover(prob=0.0),
         "mutation": StepMutation(step),
     }
-
-
-def _box(problem: Any) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    return _points.box(pymoo_bounds(problem), problem.n_var)

@@ -1,16 +1,16 @@
 """Many runs: resumable sweeps, their reports, and two presets."""
 
-from csemo import _names
+from csemo._support import public_names
 
-from ._growth import growth
-from ._paper import reproduce
-from ._plan import StudyError
-from ._render import Report
-from ._report import report
-from ._statistics import Estimate
+from ._analysis.report import report
+from ._analysis.tables import Report
+from ._estimates import Estimate
+from ._plan.plan import StudyError
+from ._presets.growth import growth
+from ._presets.reproduce import reproduce
 from ._study import Study
 from ._sweep import sweep
 
 __all__ = ["Estimate", "Report", "Study", "StudyError", "growth", "report", "reproduce", "sweep"]
 
-_names.claim(__name__)
+public_names.claim(__name__)

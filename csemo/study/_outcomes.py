@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from csemo._contract import IntArray
+from csemo._backends.contract import IntArray
 
-from ._plan import Plan, Setting
+from ._plan.plan import Plan, Setting
 
 FIELDS = ("evaluations", "iterations", "first_hit", "origin_hit", "discarded", "size", "covered")
 EVALUATIONS, _, FIRST_HIT, ORIGIN_HIT, _, SIZE, COVERED = range(len(FIELDS))

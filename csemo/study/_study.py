@@ -1,26 +1,32 @@
 """Reading a study."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self, final
 
 import numpy as np
-from numpy.typing import NDArray
 
-from csemo._archive import ParetoArchive
-from csemo._checks import integer, shown
-from csemo._files import PathLike, path_of
-from csemo._json import decode
-from csemo._result import Result
-from csemo._trace import Trace
+from csemo._backends.contract import ValueArray, Values
+from csemo._problems.forms import Description, FunLike, UserFunction, problem_of
+from csemo._results.archive import ParetoArchive
+from csemo._results.result import Result
+from csemo._results.trace import Trace
+from csemo._search.stop_rules import schedule_of
+from csemo._search.supervisor import Supervisor
+from csemo._support.arguments import integer, shown
+from csemo._support.exact_json import decode
+from csemo._support.files import PathLike, path_of
 
-from . import _details, _manifest, _table
-from ._batch import Job, row_of
+from ._estimates import estimate
+from ._execution.batch import Job, row_of
+from ._folder import details, manifest, runs_table
 from ._outcomes import EVALUATIONS, FIRST_HIT, ORIGIN_HIT, SIZE, Outcomes, covers_front
-from ._plan import Setting, StudyError
-from ._statistics import estimate
+from ._plan.plan import Setting, StudyError
+
+Summary = dict[str, Any]
+"""The values of one setting, its counts of runs, and `Estimate`s."""
 
 
 @final
@@ -32,10 +38,10 @@ class Study:
 
     def __init__(self, folder: PathLike) -> None:
         self._folder = path_of(folder, "folder")
-        if self._folder.name in (_table.NAME, _manifest.NAME) and self._folder.is_file():
+        if self._folder.name in (runs_table.NAME, manifest.NAME) and self._folder.is_file():
             self._folder = self._folder.parent
-        self._plan = _manifest.read(self._folder)
-        self._outcomes, _ = _table.read(self._folder, self._plan)
+        self._plan = manifest.read(self._folder)
+        self._outcomes, _ = runs_table.read(self._folder, self._plan)
 
     @classmethod
     def _of(cls, folder: Path, outcomes: Outcomes) -> Self:
@@ -63,7 +69,7 @@ class Study:
     def __repr__(self) -> str:
         return f"<Study {self._folder}: {len(self):,} of {self._plan.total_runs:,} runs done>"
 
-    def summary(self) -> list[dict[str, Any]]:
+    def summary(self) -> list[Summary]:
         """A dict for each setting: its values, its count of `runs`, and `Estimate`s.
 
         On the benchmark these are `first_hit`, `origin_hit`, `cover` and `evaluations`. Each is
@@ -74,11 +80,12 @@ class Study:
         return [dict(record) for record in self._summary]
 
     @cached_property
-    def _summary(self) -> list[dict[str, Any]]:
+    def _summary(self) -> list[Summary]:
         records = []
         for setting, runs, rows in self._outcomes:
-            record: dict[str, Any] = dict(
-                zip(_table.COLUMNS, _table.setting_cells(setting), strict=False), runs=len(runs)
+            record: Summary = dict(
+                zip(runs_table.COLUMNS, runs_table.setting_cells(setting), strict=False),
+                runs=len(runs),
             )
             if setting.a is None:
                 fronts = (record["F"] for record in self._records(setting))
@@ -97,7 +104,7 @@ class Study:
         return records
 
     @cached_property
-    def _pooled(self) -> set[tuple[Any, ...]]:
+    def _pooled(self) -> set[Values]:
         archive, maximize = None, (self._plan.objective or {})["maximize"]
         for setting in self._plan.settings.values():
             for F in filter(None, (record["F"] for record in self._records(setting))):
@@ -107,7 +114,7 @@ class Study:
                     archive.add(f)
         return set() if archive is None else set(map(tuple, archive.exact_F.tolist()))
 
-    def fronts(self, setting: str) -> list[NDArray[Any]]:
+    def fronts(self, setting: str) -> list[ValueArray]:
         """The final `exact_F` of each run that is done. `csemo.write_fronts` exports them.
 
         On the benchmark, a run that met its budget is done again to get its population.
@@ -115,7 +122,7 @@ class Study:
         s = self._setting(setting)
         if s.a is None:
             stored = (record["F"] for record in self._records(s))
-            return list(map(_details.exact_array, stored))
+            return list(map(details.exact_array, stored))
         runs, whole = self._outcomes.done(s), s.benchmark()[0].pareto_front()
         whole.flags.writeable = False  # all finished runs share it
         finished = covers_front(s, self._outcomes.tables[s.key][runs])
@@ -127,20 +134,20 @@ class Study:
         if not self._plan.trace:
             raise StudyError(f"{self._folder} was run without trace")
         stored = (record["trace"] for record in self._records(self._setting(setting)))
-        return list(map(_details.trace_from, stored))
+        return list(map(details.trace_from, stored))
 
     def rerun(
         self,
         setting: str,
         run: int,
         *,
-        fun: Any = None,
-        constraints: Callable[[Any], Any] | None = None,
+        fun: FunLike | None = None,
+        constraints: UserFunction | None = None,
         backend: str = "compiled",
         trace: bool = False,
     ) -> Result:
         """Do one run again. A folder holds no code, so pass your own `fun` and `constraints`."""
-        plan, s, arguments = self._plan, self._setting(setting), None
+        plan, s, problem = self._plan, self._setting(setting), None
         number = integer(run, "run", 0, plan.runs - 1)
         stored = plan.objective or {}
         if (fun is None) == bool(stored):
@@ -150,12 +157,13 @@ class Study:
             ran_how = "with" if constraints is None else "without"
             raise ValueError(f"constraints must be as they were: the study ran {ran_how} them")
         if stored:
-            names = ("x0", "bounds", "maximize", "resample", "as_array")
-            arguments = {name: decode(stored[name]) for name in names}
-            arguments.update(fun=fun, constraints=constraints)
-        job = Job(plan.seed, plan.max_evaluations, trace, backend, arguments)
-        optimizer = job.optimizer(s, int(s.seeds(plan.seed, np.array([number]))[0]))
-        result = optimizer.run(max_evaluations=plan.max_evaluations)
+            x0, bounds, maximize = (decode(stored[name]) for name in ("x0", "bounds", "maximize"))
+            given = Description(fun, x0, bounds, maximize, constraints, stored["as_array"])
+            problem = problem_of(given, backend)
+        resample = stored.get("resample", False)
+        job = Job(plan.seed, plan.max_evaluations, trace, backend, problem, resample)
+        again = job.run(s, int(s.seeds(plan.seed, np.array([number]))[0]))
+        result = Supervisor(again).follow(schedule_of(plan.max_evaluations))
         row = self._outcomes.tables[s.key][number].tolist()
         if row[EVALUATIONS] and (
             row != row_of(s, result) or not self._has_front(s, number, result)
@@ -167,7 +175,7 @@ class Study:
     def _has_front(self, setting: Setting, run: int, result: Result) -> bool:
         if setting.a is not None:
             return True
-        (record,) = _details.records(self._folder, self._offsets, setting.key, [run])
+        (record,) = details.records(self._folder, self._offsets, setting.key, [run])
         return bool(record["F"] == result.exact_F.tolist())
 
     def _setting(self, key: str) -> Setting:
@@ -176,9 +184,9 @@ class Study:
         return self._plan.settings[key]
 
     @cached_property
-    def _offsets(self) -> _details.Offsets:
-        return _details.index(self._folder)
+    def _offsets(self) -> details.Offsets:
+        return details.index(self._folder)
 
     def _records(self, setting: Setting) -> Iterator[dict[str, Any]]:
         runs = self._outcomes.done(setting).tolist()
-        return _details.records(self._folder, self._offsets, setting.key, runs)
+        return details.records(self._folder, self._offsets, setting.key, runs)

@@ -1,38 +1,44 @@
 """Running a study."""
 
-from collections.abc import Callable
+from concurrent.futures import Executor
 from typing import Any
 
-from csemo._backends import backend_named
-from csemo._checks import flag, integer
-from csemo._files import PathLike, path_of
-from csemo._run import NO_LIMIT
-from csemo._seeds import MAX_SEED_BITS
+from numpy.typing import ArrayLike
 
-from ._batch import Job
-from ._grid import benchmark_grid, objective_grid, steps_of
-from ._objective import identity
-from ._plan import MAX_RUNS, Entry, Plan
-from ._runner import Runner
-from ._store import writing
+from csemo._backends import backend_named
+from csemo._problems.bounds import BoundsLike
+from csemo._problems.forms import Description, FunLike, SensesLike, UserFunction, problem_of
+from csemo._problems.integer_problem import IntegerProblem
+from csemo._search.laws import StepLaw
+from csemo._search.stop_rules import checked_budget
+from csemo._support.arguments import flag, integer
+from csemo._support.files import PathLike, path_of
+from csemo._support.seeds import MAX_SEED_BITS
+
+from ._execution.batch import Job
+from ._execution.runner import Runner
+from ._execution.workers import DaskClient, workers_of
+from ._folder.store import writing
+from ._plan.grid import Axis, benchmark_grid, objective_grid, steps_of
+from ._plan.objective_identity import identity
+from ._plan.plan import MAX_RUNS, Entry, Plan
 from ._study import Study
-from ._workers import workers_of
 
 
 def sweep(
     out: PathLike,
     *,
-    algorithm: Any = "gsemo",
-    step: Any = None,
-    mean_step: Any = None,
-    a: Any = None,
-    n: Any = None,
-    start: Any = None,
-    fun: Any = None,
-    x0: Any = None,
-    bounds: Any = None,
-    maximize: Any = False,
-    constraints: Callable[[Any], Any] | None = None,
+    algorithm: Axis[str] = "gsemo",
+    step: Axis[StepLaw] | None = None,
+    mean_step: Axis[float | str] | None = None,
+    a: Axis[int] | None = None,
+    n: Axis[int] | None = None,
+    start: Axis[int | str] | None = None,
+    fun: FunLike | None = None,
+    x0: ArrayLike | None = None,
+    bounds: BoundsLike | None = None,
+    maximize: SensesLike = False,
+    constraints: UserFunction | None = None,
     resample: bool = False,
     as_array: bool = False,
     runs: int = 50,
@@ -41,7 +47,7 @@ def sweep(
     trace: bool = False,
     extend: bool = False,
     workers: int | None = None,
-    executor: Any = None,
+    executor: Executor | DaskClient | None = None,
     backend: str = "compiled",
     progress: bool = False,
 ) -> Study:
@@ -70,16 +76,10 @@ def sweep(
         The number of threads, all cores by default. Or a `concurrent.futures.Executor` or a Dask
         `Client`, which is left open. No result depends on them.
     """
-    steps, arguments, objective = steps_of(step, mean_step), None, None
-    own = {
-        "x0": x0,
-        "bounds": bounds,
-        "maximize": maximize,
-        "constraints": constraints,
-        "resample": resample,
-        "as_array": as_array,
-    }
+    steps, problem, objective = steps_of(step, mean_step), None, None
+    description = Description(fun, x0, bounds, maximize, constraints, as_array)
     if fun is None:
+        own = description._asdict() | {"resample": resample}
         if given := [name for name, v in own.items() if v is not None and v is not False]:
             raise ValueError(f"{given[0]} is for your own objective, and needs one")
         if a is None:
@@ -91,28 +91,26 @@ def sweep(
             raise ValueError("a, n and start are for the benchmark, not for your own objective")
         if max_evaluations is None:
             raise ValueError("a sweep on your own objective needs max_evaluations")
-        arguments = {"fun": fun, **own}
-        objective = identity(arguments, backend)
-        entries = objective_grid(algorithm, steps, len(objective["x0"][0]))
+        problem = problem_of(description, backend)
+        objective = identity(description, problem, resample, backend)
+        entries = objective_grid(algorithm, steps, problem.n)
     plan = plan_of(entries, runs, seed, max_evaluations, trace, objective)
-    return carry_out(plan, out, arguments, extend, workers, executor, backend, progress)
+    return carry_out(plan, out, problem, extend, workers, executor, backend, progress)
 
 
 def plan_of(
     entries: list[Entry],
-    runs: Any,
-    seed: Any,
-    max_evaluations: Any = None,
-    trace: Any = False,
+    runs: object,
+    seed: object,
+    max_evaluations: object = None,
+    trace: object = False,
     objective: dict[str, Any] | None = None,
 ) -> Plan:
-    if max_evaluations is not None:
-        max_evaluations = integer(max_evaluations, "max_evaluations", 1, NO_LIMIT - 1)
     return Plan(
         tuple(entries),
         integer(runs, "runs", 1, MAX_RUNS),
         integer(seed, "seed", 0, 2**MAX_SEED_BITS),
-        max_evaluations,
+        checked_budget(max_evaluations),
         flag(trace, "trace"),
         objective,
     )
@@ -121,10 +119,10 @@ def plan_of(
 def carry_out(
     plan: Plan,
     out: PathLike,
-    arguments: dict[str, Any] | None = None,
+    problem: IntegerProblem | None = None,
     extend: bool = False,
     workers: int | None = None,
-    executor: Any = None,
+    executor: Executor | DaskClient | None = None,
     backend: str = "compiled",
     progress: bool = False,
 ) -> Study:
@@ -134,7 +132,8 @@ def carry_out(
         flag(extend, "extend"),
         flag(progress, "progress"),
     )
-    job = Job(plan.seed, plan.max_evaluations, plan.trace, backend, arguments)
+    resample = (plan.objective or {}).get("resample", False)
+    job = Job(plan.seed, plan.max_evaluations, plan.trace, backend, problem, resample)
     with workers_of(executor, workers) as pool, writing(folder, plan, extend) as store:
         Runner(store, job, pool).run(progress)
         store.put_in_order()

@@ -7,11 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from released import program
 
 import csemo
 from csemo.study import Study
-
-from . import program
 
 STORED = Path(__file__).parent / "c3b5dc9"
 ANSWERS = json.loads((STORED / "answers.json").read_text())

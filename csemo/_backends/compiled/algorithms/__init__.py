@@ -1,0 +1,1 @@
+"""A module for each algorithm. `base.pxd` says what one has to do."""

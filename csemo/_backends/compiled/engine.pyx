@@ -1,0 +1,312 @@
+"""Any algorithm on any objective: a Python callable, or a C function that runs without the GIL."""
+
+import numpy as np
+
+from csemo._backends.contract import Coverage, NativeError, State, total_violation
+from csemo._support.arguments import nearest_float
+
+from .algorithms.base import algorithm_named
+
+cimport cython
+from cpython.float cimport PyFloat_AS_DOUBLE
+from cpython.ref cimport Py_INCREF
+from cpython.time cimport monotonic
+from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
+from libc.math cimport NAN, isnan
+from libc.stdint cimport int32_t, int64_t, uintptr_t
+from libc.stdlib cimport free
+from libc.string cimport memcpy
+
+from .algorithms.base cimport Algorithm, Counts, Evaluation, Parents
+from .memory cimport resized
+from .pareto.population cimport ENTERED, REJECTED, Population
+from .pareto.target cimport Target
+from .pareto.values cimport as_tuple
+
+ctypedef int (*NativeFunction)(const int64_t*, int64_t, double*, int64_t, void*) noexcept nogil
+
+
+cdef struct Timer:
+    double deadline
+    int64_t rounds
+    bint punctual
+
+
+cdef inline bint time_is_up(Timer* timer) noexcept nogil:
+    """The clock costs as much as a cheap objective. After 16 quick rounds it is read less."""
+    timer.rounds += 1
+    if timer.punctual or timer.rounds <= 16 or timer.rounds % 16 == 0:
+        return monotonic() >= timer.deadline
+    return False
+
+
+cdef enum:  # what the constraint values say
+    FEASIBLE
+    INFEASIBLE
+    UNCHECKED  # they are not plainly numbers
+
+
+@cython.final
+cdef class Engine:
+    cdef object rules
+    cdef Py_ssize_t n
+    cdef Algorithm algorithm
+    cdef Parents parents
+    cdef Population population  # made once the number of objectives is known
+    cdef Target target
+    cdef Counts counts
+    cdef object unevaluated
+    cdef readonly list stand_ins
+    cdef readonly object violation
+    # The point on trial.
+    cdef int64_t[::1] offspring
+    cdef double* keys
+    cdef double* g
+    cdef Py_ssize_t n_constraints, g_capacity
+
+    def __cinit__(self, rules, seed, starts, target):
+        self.rules, self.n = rules, rules.n
+        self.offspring = np.empty(self.n, np.int64)
+        self.algorithm = algorithm_named(rules.algorithm)(rules, seed, starts)
+        self.parents = Parents()
+        self.target = None if target is None else Target(target, rules.maximize)
+        self.stand_in(list(starts), None)
+
+    def __dealloc__(self):
+        free(self.keys)
+        free(self.g)
+
+    @property
+    def evaluations(self):
+        return self.counts.evaluations
+
+    @property
+    def discarded(self):
+        return self.counts.discarded
+
+    @property
+    def size(self):
+        return 0 if self.population is None else self.population.size
+
+    @property
+    def n_objectives(self):
+        return None if self.population is None else self.population.values.m
+
+    @property
+    def least_norm(self):
+        parents = self.stand_ins or self.front().X.tolist()
+        return min([sum(map(abs, x)) for x in parents])
+
+    @property
+    def coverage(self):
+        return Coverage() if self.target is None else self.target.coverage()
+
+    @property
+    def done(self):
+        return self.is_done()
+
+    def take_unevaluated(self):
+        x, self.unevaluated = self.unevaluated, None
+        return x
+
+    cdef inline bint is_done(self) noexcept nogil:
+        return self.target is not None and self.target.covered == self.target.size
+
+    cdef int stand_in(self, list points, violation) except -1:
+        self.parents.stand_ins = np.array(points, np.int64).reshape(-1, self.n)
+        self.stand_ins, self.violation = points, violation
+        return 0
+
+    cdef inline int make_offspring(self, int64_t limit) except -1 nogil:
+        return self.algorithm.propose(self.parents, &self.offspring[0], &self.counts, limit)
+
+    cdef tuple offspring_tuple(self):
+        cdef tuple x = PyTuple_New(self.n)
+        cdef Py_ssize_t i
+        for i in range(self.n):
+            v = <object>self.offspring[i]
+            Py_INCREF(v)
+            PyTuple_SET_ITEM(x, i, v)
+        return x
+
+    cdef int set_offspring(self, tuple x) except -1:
+        cdef Py_ssize_t i
+        if len(x) != self.n:
+            raise ValueError(f"an unchecked point reached the engine: {x}")
+        for i in range(self.n):
+            self.offspring[i] = x[i]
+        return 0
+
+    cdef int32_t set_values(self, tuple f) except -1:
+        """Write checked values to the population's vacancy, and return that row."""
+        cdef Population population = self.population
+        if population is None:
+            up = self.rules.maximize
+            population = Population(self.n, (up,) * len(f) if isinstance(up, bool) else up)
+            self.keys = <double*>resized(self.keys, population.values.m, sizeof(double))
+        cdef int32_t row = population.vacancy()
+        if not population.values.parse_tuple(row, f):
+            raise ValueError(f"unchecked values reached the engine: {f}")
+        if self.population is None:
+            self.population = self.parents.population = population
+            self.stand_ins, self.violation = [], None
+        return row
+
+    cdef int set_constraints(self, tuple g) except -1:
+        cdef Py_ssize_t j
+        cdef int verdict = FEASIBLE
+        if len(g) > self.g_capacity:
+            self.g, self.g_capacity = <double*>resized(self.g, len(g), sizeof(double)), len(g)
+        for j in range(len(g)):
+            v = g[j]
+            if isinstance(v, float) and not isnan(PyFloat_AS_DOUBLE(v)):
+                self.g[j] = PyFloat_AS_DOUBLE(v)
+            elif type(v) is int:
+                try:
+                    self.g[j] = v
+                except OverflowError:
+                    self.g[j] = nearest_float(v)
+            else:
+                return UNCHECKED
+            if self.g[j] > 0:
+                verdict = INFEASIBLE
+        self.n_constraints = len(g)
+        return verdict
+
+    cdef int count_feasible(self, int32_t row) except -1 nogil:
+        """Close the evaluation of the offspring, whose values are in the vacancy `row`."""
+        cdef int64_t now = self.counts.evaluations + 1
+        cdef Py_ssize_t m = self.population.values.m, before = self.population.size
+        memcpy(self.keys, self.population.values.keys + row * m, m * sizeof(double))
+        cdef int verdict = self.population.enter(&self.offspring[0], now)
+        if verdict == ENTERED and self.target is not None:
+            self.target.cover(self.population.values, row, now)
+        return self.count(
+            self.keys, verdict, before + 1 - self.population.size if verdict == ENTERED else 0
+        )
+
+    cdef int count_infeasible(self, tuple x, tuple g) except -1:
+        if self.population is None:
+            violation = total_violation(tuple([v if type(v) is int else float(v) for v in g]))
+            if self.violation is None or violation <= self.violation:
+                self.stand_in([x], violation)
+        return self.count(NULL, REJECTED, 0)
+
+    cdef int count(self, const double* keys, int verdict, Py_ssize_t evicted) except -1 nogil:
+        cdef Evaluation evaluation = Evaluation(
+            &self.offspring[0], keys, self.g, self.n_constraints, verdict, evicted
+        )
+        self.counts.evaluations += 1
+        return self.algorithm.learn(self.parents, &evaluation)
+
+    def propose(self, int64_t limit):
+        for _ in range(1000):
+            if self.counts.evaluations < limit and self.make_offspring(limit):
+                return self.offspring_tuple()
+        return None
+
+    def offer(self, tuple x, tuple f, tuple g):
+        self.set_offspring(x)
+        self.set_constraints(g)
+        if f is None:
+            self.count_infeasible(x, g)
+        else:
+            self.count_feasible(self.set_values(f))
+
+    def advance(self, objective, int64_t limit, double seconds, bint punctual):
+        cdef Timer timer = Timer(monotonic() + seconds, 0, punctual)
+        fun, check, constraints, check_constraints, native = objective
+        self.n_constraints = 0
+        if native is not None and constraints is None and self.n_objectives == native[2]:
+            self.iterate_native(native[0], native[1], limit, &timer)
+            return
+        while self.counts.evaluations < limit and not self.is_done():
+            if self.make_offspring(limit):
+                x = self.unevaluated = self.offspring_tuple()
+                if constraints is None or self.is_feasible(x, constraints(x), check_constraints):
+                    self.count_feasible(self.take_values(x, fun(x), check))
+                self.unevaluated = None
+            if time_is_up(&timer):
+                break
+
+    cdef inline bint is_feasible(self, tuple x, returned, check) except -1:
+        """If not, the evaluation is closed."""
+        cdef tuple g = as_tuple(returned)
+        cdef int verdict = self.set_constraints(g)
+        if verdict == UNCHECKED:
+            g = check(returned, x)
+            verdict = self.set_constraints(g)
+        if verdict == INFEASIBLE:
+            self.count_infeasible(x, g)
+        return verdict == FEASIBLE
+
+    cdef inline int32_t take_values(self, tuple x, returned, check) except -1:
+        cdef int32_t row
+        if self.population is not None:
+            row = self.population.vacancy()
+            if self.population.values.parse(row, returned):
+                return row
+        return self.set_values(check(returned, x, self.n_objectives))
+
+    cdef int iterate_native(
+        self, uintptr_t address, uintptr_t data, int64_t limit, Timer* timer
+    ) except -1:
+        cdef Py_ssize_t j, m = self.population.values.m
+        cdef int64_t[::1] x = np.empty(self.n, np.int64)  # the function's own copy
+        cdef double[::1] f = np.empty(m)
+        cdef int32_t row
+        cdef int status
+        with nogil:
+            while self.counts.evaluations < limit and not self.is_done():
+                if self.make_offspring(limit):
+                    memcpy(&x[0], &self.offspring[0], self.n * sizeof(int64_t))
+                    for j in range(m):
+                        f[j] = NAN  # shows a value that the function did not write
+                    status = (<NativeFunction>address)(&x[0], self.n, &f[0], m, <void*>data)
+                    row = self.population.vacancy()
+                    if status or not self.population.values.set_floats(row, &f[0]):
+                        with gil:
+                            self.unevaluated = self.offspring_tuple()
+                            raise NativeError(status, tuple([f[j] for j in range(m)]))
+                    self.count_feasible(row)
+                if time_is_up(timer):
+                    break
+        return 0
+
+    def front(self):
+        return (Population(self.n, ()) if self.population is None else self.population).members()
+
+    def state(self):
+        return state_of(self, self.algorithm.state(), self.front())
+
+    def restore(self, state):
+        cdef int32_t row
+        self.algorithm.restore(state.algorithm)
+        self.stand_in(list(state.stand_ins), state.violation)
+        for x, f, found_at in zip(state.points, state.values, state.found_at, strict=True):
+            self.set_offspring(x)
+            row = self.set_values(f)
+            verdict = self.population.enter(&self.offspring[0], found_at)
+            if verdict == ENTERED and self.target is not None:
+                self.target.cover(self.population.values, row, 0)
+        self.counts = Counts(state.evaluations, state.discarded)
+        if self.target is not None:
+            self.target.first_hit = state.first_hit or 0
+            self.target.landmark_hit = state.landmark_hit or 0
+
+
+def state_of(engine, algorithm, members):
+    """The state of either compiled engine, from its members in slot order."""
+    X, F, found_at, _ = members
+    return State(
+        algorithm=algorithm,
+        evaluations=engine.evaluations,
+        discarded=engine.discarded,
+        first_hit=engine.coverage.first_hit,
+        landmark_hit=engine.coverage.landmark_hit,
+        points=list(map(tuple, X.tolist())),
+        values=list(map(tuple, F.tolist())),
+        found_at=[0] * len(X) if found_at is None else found_at.tolist(),
+        violation=engine.violation,
+        stand_ins=list(engine.stand_ins),
+    )

@@ -1,0 +1,172 @@
+"""The population for any objective: members in slots, and an index of their values."""
+
+import numpy as np
+
+from csemo._backends.contract import Members
+
+from .batches import minimal_rows, quick_order
+from .kdtree import KdTree
+from .staircase import Staircase
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from cpython.long cimport PyLong_AsLongLongAndOverflow
+from libc.stdint cimport INT64_MIN
+from libc.stdlib cimport free
+from libc.string cimport memcpy
+
+from ..memory cimport doubled, resized, sort_slots
+from ..portable cimport prefetch
+from .values cimport DOMINATED, release
+
+
+cdef enum:
+    CHUNK = 2048  # points between two looks for Ctrl-C
+
+
+@cython.final
+cdef class Population:
+    def __cinit__(self, Py_ssize_t n, tuple maximize):
+        self.n = n
+        self.values = ValueTable(maximize)
+        self.index = Staircase(self.values) if len(maximize) == 2 else KdTree(self.values)
+
+    def __dealloc__(self):
+        free(self.points)
+        free(self.found_at)
+        free(self.slot_of)
+        free(self.row_at)
+        free(self.evicted)
+
+    def __len__(self):
+        return self.size
+
+    cdef int grow(self) except -1 nogil:
+        cdef int32_t row, capacity = doubled(self.capacity + 1)
+        self.values.resize(self.capacity, capacity)
+        self.points = <int64_t*>resized(self.points, capacity, self.n * sizeof(int64_t))
+        self.found_at = <int64_t*>resized(self.found_at, capacity, sizeof(int64_t))
+        self.slot_of = <int32_t*>resized(self.slot_of, capacity, sizeof(int32_t))
+        self.row_at = <int32_t*>resized(self.row_at, capacity, sizeof(int32_t))
+        self.evicted = <int32_t*>resized(self.evicted, capacity, sizeof(int32_t))
+        for row in range(<int32_t>self.capacity, capacity):
+            self.slot_of[row] = self.row_at[row] = row
+        self.capacity = capacity
+        return 0
+
+    cdef int32_t vacancy(self) except -1 nogil:
+        if self.size == self.capacity:
+            self.grow()
+        return self.row_at[self.size]
+
+    cdef inline void swap(self, Py_ssize_t slot, Py_ssize_t other) noexcept nogil:
+        self.row_at[slot], self.row_at[other] = self.row_at[other], self.row_at[slot]
+        self.slot_of[self.row_at[slot]] = <int32_t>slot
+        self.slot_of[self.row_at[other]] = <int32_t>other
+
+    cdef int enter(self, const int64_t* x, int64_t now) except -1 nogil:
+        cdef int32_t row = self.row_at[self.size], member = self.index.admit(row, self.evicted)
+        cdef Py_ssize_t i, count = self.index.n_evicted
+        if member == DOMINATED:
+            release(self.values, row)
+            return REJECTED
+        if self.n and x != self.points + member * self.n:
+            memcpy(self.points + member * self.n, x, self.n * sizeof(int64_t))
+        if member != row:
+            self.values.respell(member, row)
+            release(self.values, row)
+            return REPLACED
+        self.found_at[row] = now
+        if count == 0:
+            self.size += 1
+            return ENTERED
+
+        # The newcomer takes the lowest free slot. The last members fill the others, top down.
+        for i in range(count):
+            release(self.values, self.evicted[i])
+            self.evicted[i] = self.slot_of[self.evicted[i]]
+        sort_slots(self.evicted, count)
+        self.swap(self.evicted[0], self.size)
+        for i in range(count - 1, 0, -1):
+            self.size -= 1
+            self.swap(self.evicted[i], self.size)
+        return ENTERED
+
+    def add(self, tuple f, tuple x):
+        return self.add_if_plain(f, x)
+
+    def add_if_plain(self, f, x):
+        """Like `add`, for unchecked input. None if that is not plain numbers of the right count."""
+        cdef int32_t row = self.vacancy()
+        cdef int64_t* point = self.points + row * self.n
+        cdef Py_ssize_t i
+        cdef int overflow = 0
+        if type(x) is list:
+            x = tuple(x)
+        if type(x) is not tuple or len(<tuple>x) != self.n:
+            return None
+        for i in range(self.n):
+            if type((<tuple>x)[i]) is not int:
+                return None
+            point[i] = PyLong_AsLongLongAndOverflow((<tuple>x)[i], &overflow)
+            if overflow or point[i] == INT64_MIN:
+                return None
+        if not self.values.parse(row, f):
+            return None
+        return self.enter(point, 0) != REJECTED
+
+    def add_many(self, F, const int64_t[:, ::1] X):
+        """Keep what adding the rows in turn would keep. The order of the slots may differ."""
+        cdef bint integral = F.dtype == np.int64
+        cdef const int64_t[:, ::1] ints = F.view(np.int64)
+        cdef const double[:, ::1] floats = F.view(np.float64)
+        cdef bint sifted = self.can_sift(F)
+        cdef const Py_ssize_t[::1] order
+        if sifted:
+            order = minimal_rows(F * np.array([self.values.signs[j] for j in range(3)]))
+            sifted = self.size == 0  # NumPy may have let a signal's handler add a point
+        else:
+            firsts = F[:, 0] if self.values.signs[0] > 0 else ~F[:, 0] if integral else -F[:, 0]
+            order = quick_order(np.ascontiguousarray(firsts), self.values.m)
+        cdef Py_ssize_t start, i, count = order.shape[0]
+        for start in range(0, count, <Py_ssize_t>CHUNK):
+            with nogil:
+                for i in range(start, min(start + CHUNK, count)):
+                    prefetch(&ints[order[min(i + 16, count - 1)], 0])
+                    if integral:
+                        self.values.set_ints(self.vacancy(), &ints[order[i], 0])
+                    else:
+                        self.values.set_floats(self.vacancy(), &floats[order[i], 0])
+                    if sifted:
+                        self.adopt(&X[order[i], 0] if self.n else NULL)
+                    else:
+                        self.enter(&X[order[i], 0] if self.n else NULL, 0)
+            if not sifted:
+                PyErr_CheckSignals()
+
+    cdef bint can_sift(self, F) except -1:
+        """True if one sweep over doubles decides on all rows, and soon enough for Ctrl-C."""
+        if self.size or self.values.m != 3 or not 0 < len(F) <= 1 << 21:
+            return False
+        return F.dtype != np.int64 or (-2**53 <= F.min() and F.max() <= 2**53)
+
+    cdef int adopt(self, const int64_t* x) except -1 nogil:
+        """Like `enter`, for values that are known to be incomparable with all members."""
+        cdef int32_t row = self.row_at[self.size]
+        self.index.adopt(row)
+        if self.n:
+            memcpy(self.points + row * self.n, x, self.n * sizeof(int64_t))
+        self.found_at[row] = 0
+        self.size += 1
+        return 0
+
+    def members(self):
+        points, times = np.empty((self.size, self.n), np.int64), np.empty(self.size, np.int64)
+        cdef int64_t[:, ::1] X = points
+        cdef int64_t[::1] found_at = times
+        cdef Py_ssize_t slot
+        for slot in range(self.size):
+            found_at[slot] = self.found_at[self.row_at[slot]]
+            if self.n:
+                memcpy(&X[slot, 0], self.points + self.row_at[slot] * self.n, 8 * self.n)
+        return Members(points, self.values.array(self.row_at, self.size), times)

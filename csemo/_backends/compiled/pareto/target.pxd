@@ -1,0 +1,18 @@
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+from .values cimport ValueTable
+
+
+@cython.final
+cdef class Target:
+    cdef Py_ssize_t size, m, landmark
+    cdef object values            # exact, in the order of `keys`; None if the keys are exact
+    cdef const double[:, ::1] keys  # as in a ValueTable, ascending by the first
+    cdef const double[::1] worst_last  # the greatest last key from each row on
+    cdef uint8_t[::1] is_covered
+    cdef int64_t covered, first_hit, landmark_hit  # a hit that is still to come is 0
+
+    # Mark the values that a row of the table weakly dominates.
+    cdef int cover(self, ValueTable table, int32_t row, int64_t now) except -1 nogil
+    cdef bint is_reached(self, ValueTable table, int32_t row, Py_ssize_t i) except -1 nogil

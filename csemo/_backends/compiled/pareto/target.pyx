@@ -1,0 +1,59 @@
+"""The values that a run is to cover."""
+
+import numpy as np
+
+from csemo._backends.contract import Coverage
+from csemo._support.arguments import nearest_floats
+
+cimport cython
+
+
+@cython.final
+cdef class Target:
+    def __cinit__(self, target, maximize):
+        values = target.values()
+        keys = nearest_floats(values) * np.where(maximize, -1, 1)
+        order = np.argsort(keys[:, 0], kind="stable")
+        keys = np.ascontiguousarray(keys[order])
+        self.size, self.m = keys.shape
+        self.keys = keys
+        self.values = values[order] if np.abs(keys).max() >= 2.0**53 else None
+        self.worst_last = np.maximum.accumulate(keys[::-1, self.m - 1])[::-1].copy()
+        self.is_covered = np.zeros(self.size, np.uint8)
+        self.landmark = -1 if target.landmark is None else (order == target.landmark).argmax()
+
+    cdef int cover(self, ValueTable table, int32_t row, int64_t now) except -1 nogil:
+        cdef const double* f = table.keys + row * self.m
+        cdef Py_ssize_t i = 0, end = self.size, middle
+        while i < end:
+            middle = (i + end) // 2
+            if self.keys[middle, 0] < f[0]:
+                i = middle + 1
+            else:
+                end = middle
+        while i < self.size and self.worst_last[i] >= f[self.m - 1]:
+            if not self.is_covered[i] and self.is_reached(table, row, i):
+                self.is_covered[i] = True
+                self.covered += 1
+                self.first_hit = self.first_hit or now
+                if i == self.landmark:
+                    self.landmark_hit = now
+            i += 1
+        return 0
+
+    cdef bint is_reached(self, ValueTable table, int32_t row, Py_ssize_t i) except -1 nogil:
+        """Different keys decide. Equal ones may stand for different large integers."""
+        cdef const double* f = table.keys + row * self.m
+        cdef Py_ssize_t j
+        for j in range(self.m):
+            if f[j] > self.keys[i, j]:
+                return False
+            if f[j] == self.keys[i, j] and self.values is not None:
+                with gil:
+                    mine, goal = table.value(row, j), self.values[i].tolist()[j]
+                    if (mine > goal) if table.signs[j] > 0 else (mine < goal):
+                        return False
+        return True
+
+    def coverage(self):
+        return Coverage(self.covered, self.first_hit or None, self.landmark_hit or None)

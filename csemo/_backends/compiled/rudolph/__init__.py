@@ -1,0 +1,1 @@
+"""Rudolph's benchmark, and the engine that is specialised to it."""

@@ -1,0 +1,143 @@
+"""The moves of a run, drawn ahead in blocks: they do not depend on the population."""
+
+from .samplers import sampler_for
+
+cimport cython
+from libc.stdint cimport int16_t
+from libc.stdlib cimport free
+
+from ..memory cimport resized
+from ..portable cimport high_product
+from .rng cimport seed_from_int
+from .samplers cimport place_prefix, size_prefix, with_sign
+
+
+cdef enum:
+    BLOCK = 256
+
+
+@cython.final
+cdef class Moves:
+    def __cinit__(self, rules, seed):
+        self.n = rules.n
+        self.reciprocal = 2**63 // rules.n + 1
+        self.semo = rules.algorithm == "semo"
+        self.sizes = sampler_for(rules.law, rules.parameter)
+        self.places = sampler_for("position" if self.semo else "gap", rules.n)
+        self.events = <Event*>resized(NULL, BLOCK + self.n, sizeof(Event))
+        self.far_sizes = <uint64_t*>resized(NULL, BLOCK + self.n, sizeof(uint64_t))
+        seed_from_int(&self.stream.source, seed)
+        self.begin()
+
+    def __dealloc__(self):
+        free(self.events)
+        free(self.far_sizes)
+
+    cdef void begin(self) noexcept nogil:
+        cdef Generators* source = &self.stream.source
+        cdef int64_t place = self.places.draw(place_prefix(word(&source.main)), &source.detail)
+        self.stream.offspring, self.stream.position = 1 + place // self.n, place % self.n
+        self.count = self.cursor = self.made = self.discarded = 0
+
+    cdef void renumber(self, int64_t made) noexcept nogil:
+        cdef int64_t shift = made - self.made
+        cdef Py_ssize_t i
+        for i in range(self.count):
+            self.events[i].offspring += shift
+        self.block_start.offspring += shift
+        self.stream.offspring += shift
+        self.made = made
+
+    cdef void draw_block(self) noexcept nogil:
+        self.block_start = self.stream
+        # A young run may be a short one. With huge points, a full block would delay Ctrl-C.
+        cdef int64_t length = min(32 + self.made // 8, 1 + (1 << 22) // self.n, <int64_t>BLOCK)
+        self.count = self.draw(&self.stream, length)
+        self.cursor = 0
+
+    cdef Py_ssize_t draw(self, Stream* stream, Py_ssize_t at_least) noexcept nogil:
+        """Write events from the start of the block, and return how many."""
+        cdef Event* end = self.events
+        cdef Py_ssize_t count = at_least
+        while count:
+            self.draw_steps(&stream.source, end, end + count)
+            if self.semo:
+                self.number_semo(stream, end, end + count)
+            else:
+                self.number_gsemo(stream, end, end + count)
+            end += count
+            count = not (end - 1).flags & LAST
+        return end - self.events
+
+    cdef inline void draw_steps(self, Generators* source, Event* event, Event* end) noexcept nogil:
+        """Turn a word into each event, with the place of the next event in `offspring` for now."""
+        cdef Sfc64 main = source.main  # a local copy stays in registers
+        cdef const int16_t* sizes = self.sizes.guide
+        cdef const int16_t* places = self.places.guide
+        cdef uint64_t w
+        cdef int64_t size, place
+        while event < end:
+            w = word(&main)
+            size, place = sizes[size_prefix(w)], places[place_prefix(w)]
+            event.step, event.offspring = with_sign(w, size), place
+            event.parent_bits, event.flags = w >> 32, 0
+            if rarely((size | place) < 0):
+                self.refine(event, w, &source.detail)
+            event += 1
+        source.main = main
+
+    cdef void refine(self, Event* event, uint64_t w, Sfc64* detail) noexcept nogil:
+        """Finish an event if a prefix of its word does not decide the draw."""
+        cdef uint64_t size = self.sizes.draw(size_prefix(w), detail)
+        if size >> FAR_BITS:
+            self.far_sizes[event - self.events] = size
+            size, event.flags = 1, FAR
+        event.step = with_sign(w, size)
+        if event.offspring < 0:
+            event.offspring = self.places.draw(place_prefix(w), detail)
+
+    cdef inline void number_semo(self, Stream* stream, Event* event, Event* end) noexcept nogil:
+        cdef int64_t offspring = stream.offspring, position = stream.position
+        while event < end:
+            event.position, position = <int32_t>position, event.offspring
+            event.offspring = offspring
+            event.flags |= LAST
+            event, offspring = event + 1, offspring + 1
+        stream.offspring, stream.position = offspring, position
+
+    cdef inline void number_gsemo(self, Stream* stream, Event* event, Event* end) noexcept nogil:
+        """Add up the gaps to `flat`, which counts positions across offspring, and divide by n."""
+        cdef uint64_t n = self.n, reciprocal = self.reciprocal, flat = stream.position
+        cdef uint64_t passed = 0, before, first_offspring = stream.offspring
+        cdef bint opens = event == self.events
+        cdef uint32_t parent_bits = 0 if opens else (event - 1).parent_bits, own_bits
+        while event < end:
+            own_bits = event.parent_bits
+            event.parent_bits = parent_bits = own_bits if opens else parent_bits
+            event.position = <int32_t>(flat - passed * n)
+            flat += 1 + event.offspring
+            event.offspring = first_offspring + passed
+            before, passed = passed, high_product(2 * flat, reciprocal)
+            opens = passed != before
+            event.flags |= opens
+            event += 1
+        stream.offspring, stream.position = first_offspring + passed, flat - passed * n
+
+    def state(self):
+        """Where the stream would stand, had nothing been drawn ahead."""
+        cdef Stream here = self.stream
+        if self.cursor < self.count:
+            here = self.block_start
+            self.draw(&here, self.cursor)  # rewrites the used events as they are
+        generators = [here.source.main, here.source.detail, self.stream.source.spare]
+        words = [g[name] for g in generators for name in ("a", "b", "c", "counter")]
+        idle = here.offspring - self.made - 1
+        return {"generators": words, "idle": idle, "position": here.position}
+
+    def restore(self, state):
+        words, idle, position = state["generators"], state["idle"], state["position"]
+        self.stream.source.main = Sfc64(words[0], words[1], words[2], words[3])
+        self.stream.source.detail = Sfc64(words[4], words[5], words[6], words[7])
+        self.stream.source.spare = Sfc64(words[8], words[9], words[10], words[11])
+        self.stream.offspring, self.stream.position = 1 + idle, position
+        self.count = self.cursor = self.made = 0

@@ -1,0 +1,173 @@
+"""Inverse-CDF samplers: a guide table for the head, analytic inversion for the tail."""
+
+from functools import lru_cache
+
+import numpy as np
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport INT64_MAX, UINT64_MAX
+
+from . cimport tails
+from ..portable cimport highest_bit, rarely
+from .rng cimport DIGIT_BITS, Uniform, is_below, peek, seed_from_int, start_uniform, word
+
+
+cdef enum:
+    OCTAVE_BITS = 11  # from HEAD on, 2**11 cells share each power of two
+    OCTAVE = 1 << OCTAVE_BITS
+    BEYOND = 54 * OCTAVE  # the cell of all sizes from 2**64 on
+    CHUNK = 1 << 16  # draws between two looks for Ctrl-C
+
+cdef double DIGIT_UNIT = 2.0 ** -38, TWO_TO_64 = 2.0 ** 64
+
+KINDS = {
+    "unit": tails.UNIT,
+    "geometric": tails.GEOMETRIC,
+    "power": tails.ZETA,
+    "gap": tails.GAP,
+    "position": tails.POSITION,
+}
+
+
+cdef inline int width_bits(int cell) noexcept nogil:
+    return (cell >> OCTAVE_BITS) - 1
+
+
+cdef inline uint64_t cell_start(int cell) noexcept nogil:
+    """For HEAD <= cell < BEYOND."""
+    return <uint64_t>(OCTAVE + cell % OCTAVE) << width_bits(cell)
+
+
+cdef inline int far_cell_of(double size) noexcept nogil:
+    cdef uint64_t whole
+    cdef int shift
+    if not size < TWO_TO_64:
+        return BEYOND
+    whole = <uint64_t>max(size, <double>HEAD)
+    shift = highest_bit(whole) - OCTAVE_BITS
+    return (shift << OCTAVE_BITS) + <int>(whole >> shift)
+
+
+ctypedef double (*Formula)(const tails.Law*, double) noexcept nogil
+
+
+cdef object tabulate(Formula formula, const tails.Law* law, const double[::1] sizes):
+    result = np.empty(sizes.shape[0])
+    cdef double[::1] out = result
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(sizes.shape[0]):
+            out[i] = formula(law, sizes[i])
+    return result
+
+
+@cython.final
+cdef class Sampler:
+    """The law of a size S: the largest k with u < P(S >= k), for a uniform real u."""
+
+    def __cinit__(self, str law, double parameter):
+        cdef int prefix, cell
+        cdef bint decided
+        tails.define(&self.law, KINDS[law], parameter)
+        self.bits = PLACE_BITS if law in ("gap", "position") else SIZE_BITS
+        self.prefix_unit = 1.0 / (1 << self.bits)
+        self.head[0] = 1
+        for cell in range(1, HEAD + 1):
+            self.head[cell] = tails.tail(&self.law, cell)
+        cell = 0
+        for prefix in range((1 << self.bits) - 1, -1, -1):
+            while cell < HEAD and (prefix + 1) * self.prefix_unit <= self.head[cell + 1]:
+                cell += 1
+            decided = cell < HEAD and self.head[cell + 1] <= prefix * self.prefix_unit
+            self.guide[prefix] = cell if decided else ~cell
+
+    cdef uint64_t draw(self, uint32_t prefix, Sfc64* detail) noexcept nogil:
+        cdef Uniform u
+        cdef uint64_t offset
+        cdef int cell = self.guide[prefix]
+        if cell < 0:
+            cell = self.find_cell(prefix, detail)
+        if cell < HEAD:
+            return cell
+        if cell == BEYOND:
+            return UINT64_MAX
+        while True:
+            offset = word(detail) >> (64 - width_bits(cell))
+            start_uniform(&u, detail, 0, 0)
+            if is_below(&u, tails.decay(&self.law, cell_start(cell), offset)):
+                return cell_start(cell) + offset
+
+    cdef inline double threshold(self, int cell) noexcept nogil:
+        """The probability of this cell and all later ones."""
+        if cell <= HEAD:
+            return self.head[cell]
+        if cell > BEYOND:
+            return 0
+        return tails.tail(&self.law, TWO_TO_64 if cell == BEYOND else <double>cell_start(cell))
+
+    cdef inline int find_cell(self, uint32_t prefix, Sfc64* detail) noexcept nogil:
+        """Guess the cell from a look at the next digit of u, then prove the guess."""
+        cdef int64_t digits = <int64_t>prefix << DIGIT_BITS | peek(detail) >> (64 - DIGIT_BITS)
+        cdef double unit = self.prefix_unit * DIGIT_UNIT
+        cdef double low = digits * unit, high = (digits + 1) * unit, above, below
+        cdef int cell = ~self.guide[prefix]
+        if high <= self.head[HEAD]:
+            cell = far_cell_of(tails.rough_inverse(&self.law, high))
+        else:
+            while high <= self.head[cell + 1]:
+                cell += 1
+        above, below = self.threshold(cell), self.threshold(cell + 1)
+        if rarely(high > above or below > low):
+            return self.bisect(prefix, detail)
+        # The digit counts as read only if the prefix alone left the cell open.
+        if ((prefix + 1) * self.prefix_unit > above) | (below > prefix * self.prefix_unit):
+            word(detail)
+        return cell
+
+    cdef int bisect(self, uint32_t prefix, Sfc64* detail) noexcept nogil:
+        cdef Uniform u
+        cdef int cell = 0, too_far = BEYOND + 1, middle
+        start_uniform(&u, detail, prefix, self.bits)
+        while too_far - cell > 1:
+            middle = (cell + too_far) // 2
+            if is_below(&u, self.threshold(middle)):
+                cell = middle
+            else:
+                too_far = middle
+        return cell
+
+    cdef void fill(self, Generators* source, int64_t* steps, Py_ssize_t count) noexcept nogil:
+        cdef Sfc64 main = source.main  # a local copy stays in registers
+        cdef uint64_t w
+        cdef int64_t size
+        cdef Py_ssize_t i
+        for i in range(count):
+            w = word(&main)
+            size = self.guide[size_prefix(w)]
+            if rarely(size < 0):
+                size = min(self.draw(size_prefix(w), &source.detail), <uint64_t>INT64_MAX)
+            steps[i] = with_sign(w, size)
+        source.main = main
+
+    def sample(self, Py_ssize_t count, seed):
+        cdef Generators source
+        cdef Py_ssize_t start
+        seed_from_int(&source, seed)
+        result = np.empty(count, np.int64)
+        cdef int64_t[::1] steps = result
+        for start in range(0, count, <Py_ssize_t>CHUNK):
+            with nogil:
+                self.fill(&source, &steps[start], min(count - start, <Py_ssize_t>CHUNK))
+            PyErr_CheckSignals()
+        return result
+
+    def tails(self, sizes):
+        return tabulate(tails.tail, &self.law, sizes)
+
+    def masses(self, sizes):
+        return tabulate(tails.step_mass, &self.law, sizes)
+
+
+# A sampler never changes, so runs and threads share it.
+sampler_for = lru_cache(maxsize=64)(Sampler)

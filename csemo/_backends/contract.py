@@ -1,0 +1,239 @@
+"""What a backend offers, and the plain values that pass between it and the interface.
+
+The interface checks these values once. A backend trusts them. mypy holds both backends to the
+protocols, where `backend_named` returns them.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Point: TypeAlias = tuple[int, ...]
+Value: TypeAlias = int | float
+Values: TypeAlias = tuple[Value, ...]
+Senses: TypeAlias = bool | tuple[bool, ...]
+"""Whether to maximise: one flag, or one for each objective."""
+IntArray: TypeAlias = NDArray[np.int64]
+FloatArray: TypeAlias = NDArray[np.float64]
+ValueArray: TypeAlias = NDArray[Any]
+"""int64, float64 or Python numbers: only the values of a run decide which."""
+
+LIMIT = 2**63 - 1
+"""Every coordinate lies in [-LIMIT, LIMIT]."""
+
+
+class Traits(NamedTuple):
+    implementation: str
+    """Its module and class, in the folder `algorithms` of each backend."""
+    stream: int
+    """The rules by which a seed becomes a run (docs/stream.md)."""
+
+
+ALGORITHMS = {
+    "gsemo": Traits("semo.Semo", stream=1),
+    "semo": Traits("semo.Semo", stream=1),
+}
+
+
+class Rules(NamedTuple):
+    """Everything but the seed and the start that decides how a run unfolds."""
+
+    n: int
+    algorithm: str
+    law: str
+    parameter: float
+    lower: Point
+    upper: Point
+    resample: bool = False
+    maximize: Senses = False
+
+
+class Target(NamedTuple):
+    """Values to be covered: a run is done once a member weakly dominates each."""
+
+    size: int
+    values: Callable[[], ValueArray]
+    """A row each. They are made on demand, since a benchmark's own engine needs none."""
+    landmark: int | None = None
+    """A row whose time of covering is noted apart."""
+
+
+class Coverage(NamedTuple):
+    """How many values of the target are covered, and the evaluations that first did so."""
+
+    covered: int = 0
+    first_hit: int | None = None
+    landmark_hit: int | None = None
+
+
+class Objective(NamedTuple):
+    """The user's functions, as an engine calls them."""
+
+    fun: Callable[[Point], object]
+    check: Callable[[object, Point, int | None], Values]
+    """Given what `fun` returned, the point and the expected count: plain values, or an error."""
+    constraints: Callable[[Point], object] | None
+    check_constraints: Callable[[object, Point], Values]
+    native: tuple[int, int, int] | None = None
+    """If `fun` wraps a C function: its address, its data pointer and its number of objectives."""
+
+
+def total_violation(g: Values) -> Value:
+    """The sum of the constraint values that are above 0."""
+    total: Value = 0
+    try:
+        for value in g:
+            total += max(value, 0)
+    except OverflowError:
+        return math.inf
+    return total
+
+
+class NativeError(Exception):
+    """A C objective returned this status, and these values."""
+
+    def __init__(self, status: int, values: tuple[float, ...]) -> None:
+        super().__init__(status, values)
+        self.status = status
+        self.values = values
+
+
+class Members(NamedTuple):
+    """A population, a row for each member."""
+
+    X: IntArray
+    F: ValueArray
+    """Exact: int64 if that holds all values, float64 if all are floats, otherwise objects."""
+    found_at: IntArray | None
+    """When each member's objective value entered the population, if that is kept."""
+    is_sorted: bool = False
+    """True if the rows are known to ascend by F."""
+
+
+AlgorithmState: TypeAlias = Mapping[str, Any]
+"""What an algorithm remembers, as numbers and lists of them. A checkpoint stores it as it is."""
+
+
+@dataclass
+class State:
+    """All that an engine needs to go on with a run. The lists are in slot order."""
+
+    algorithm: AlgorithmState
+    evaluations: int
+    discarded: int
+    first_hit: int | None
+    landmark_hit: int | None
+    points: list[Point]
+    values: list[Values]
+    found_at: list[int]
+    violation: Value | None
+    """The least total violation so far, while no point was feasible."""
+    stand_ins: list[Point]
+    """The parents while the population is empty: the starts, or the least-violating point."""
+
+
+class Engine(Protocol):
+    """One run: its counts, its population, and the algorithm that proposes its points."""
+
+    @property
+    def evaluations(self) -> int: ...
+    @property
+    def discarded(self) -> int: ...
+    @property
+    def size(self) -> int: ...
+    @property
+    def n_objectives(self) -> int | None: ...
+    @property
+    def least_norm(self) -> int: ...
+    @property
+    def coverage(self) -> Coverage: ...
+    @property
+    def done(self) -> bool:
+        """True once the target is covered."""
+
+    @property
+    def violation(self) -> Value | None: ...
+    @property
+    def stand_ins(self) -> list[Point]: ...
+
+    def offer(self, x: Point, f: Values | None, g: Values) -> None:
+        """Count the evaluation of a point. `f` is None if the constraint values rule it out."""
+
+    def advance(self, objective: Objective, limit: int, seconds: float, punctual: bool) -> None:
+        """Iterate until `limit` evaluations are made, the run is done, or time is up."""
+
+    def take_unevaluated(self) -> Point | None:
+        """The offspring on which the objective failed, once."""
+
+    def front(self) -> Members:
+        """The members, in any order."""
+
+    def state(self) -> State: ...
+    def restore(self, state: State) -> None:
+        """Make a new engine go on from `state`."""
+
+
+class GeneralEngine(Engine, Protocol):
+    """For any objective and any algorithm."""
+
+    def propose(self, limit: int) -> Point | None:
+        """An offspring that needs the objective, or None. Those that need none are counted."""
+
+
+class RudolphEngine(Engine, Protocol):
+    """For SEMO and GSEMO on Rudolph's benchmark, with no bounds and no constraints."""
+
+    def repeat(self, seeds: NDArray[np.uint64], limit: int, seconds: float) -> IntArray:
+        """Do a run from the first start for each seed, for as long as time allows.
+
+        Return a row for each finished run: evaluations, first hit, origin hit (0 if not reached),
+        discarded, size and covered. Call again with the other seeds, and an unfinished run goes on.
+        """
+
+
+class Population(Protocol):
+    def __len__(self) -> int: ...
+    def add(self, f: Values, x: Point) -> bool:
+        """True if the point is now a member."""
+
+    def add_if_plain(self, f: object, x: object) -> bool | None:
+        """Like `add`, for unchecked input. None if it has to be checked first."""
+
+    def add_many(self, F: ValueArray, X: IntArray) -> None:
+        """Keep what adding the rows in turn would keep. The order of the slots may differ."""
+
+    def members(self) -> Members: ...
+
+
+class StepSampler(Protocol):
+    def sample(self, count: int, seed: int) -> IntArray: ...
+    def tails(self, sizes: FloatArray) -> FloatArray:
+        """P(|Z| >= k) for each k."""
+
+    def masses(self, sizes: FloatArray) -> FloatArray:
+        """P(Z = k) for each k."""
+
+
+class Backend(Protocol):
+    """The names of a backend's package."""
+
+    @property
+    def Engine(self) -> Callable[[Rules, int, Sequence[Point], Target | None], GeneralEngine]:
+        """From the rules, the seed, the starts and the target."""
+
+    @property
+    def RudolphEngine(self) -> Callable[[Rules, int, Sequence[Point], int, bool], RudolphEngine]:
+        """From the rules, the seed, the starts, a, and whether the run is traced."""
+
+    @property
+    def Population(self) -> Callable[[int, tuple[bool, ...]], Population]:
+        """From the number of coordinates, and which objectives are maximised."""
+
+    def sampler_for(self, law: str, parameter: float) -> StepSampler: ...
+    def rudolph_values(self, a: int, x: Point) -> tuple[int, int]: ...
+    def rudolph_table(self, a: int, X: IntArray) -> IntArray:
+        """A row of values for each row of X. OverflowError if a value is beyond int64."""

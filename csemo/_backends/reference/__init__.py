@@ -1,0 +1,19 @@
+"""The reference backend: the algorithms in plain Python.
+
+It is the executable form of docs/stream.md. It uses no table, no index and no shortcut of the
+compiled backend, so that one fault cannot pass both. Begin with `algorithms/semo.py`.
+"""
+
+from .engine import Engine
+from .population import Population
+from .rudolph import RudolphEngine, rudolph_table, rudolph_values
+from .samplers import sampler_for
+
+__all__ = [
+    "Engine",
+    "Population",
+    "RudolphEngine",
+    "rudolph_table",
+    "rudolph_values",
+    "sampler_for",
+]

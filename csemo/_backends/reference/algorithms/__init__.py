@@ -1,0 +1,1 @@
+"""A module for each algorithm. `base.py` says what one has to do."""

@@ -1,0 +1,49 @@
+"""An algorithm is a way to propose the next point."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from importlib import import_module
+
+from csemo._backends.contract import ALGORITHMS, AlgorithmState, Objective, Point, Rules, Values
+
+from ..search import Search
+
+
+class Algorithm(ABC):
+    @abstractmethod
+    def __init__(self, rules: Rules, seed: int, starts: Sequence[Point]) -> None: ...
+
+    @abstractmethod
+    def propose(self, search: Search) -> Point | None:
+        """A point within the bounds that is to be evaluated, or None if this try gave none."""
+
+    @abstractmethod
+    def state(self) -> AlgorithmState: ...
+
+    @abstractmethod
+    def restore(self, state: AlgorithmState) -> None: ...
+
+    @staticmethod
+    @abstractmethod
+    def checked_state(stored: Mapping[str, object], rules: Rules) -> AlgorithmState:
+        """Its state from a file, for either backend. Refuse all that C code could trip over."""
+
+    def offer(self, search: Search, y: Point, f: Values | None, g: Values) -> None:
+        """Enter an evaluated point. An algorithm that learns from them extends this."""
+        search.enter(y, f, g)
+
+    def iterate(self, search: Search, objective: Objective, terminated: Callable[[], bool]) -> None:
+        while not terminated():
+            if (y := self.propose(search)) is not None:
+                self.offer(search, y, *search.evaluate(y, objective))
+
+    def bookmark(self) -> Callable[[], None]:
+        """A function that brings the algorithm back to where it is now."""
+        state = self.state()
+        return lambda: self.restore(state)
+
+
+def algorithm_named(name: str) -> type[Algorithm]:
+    module, _, kind = ALGORITHMS[name].implementation.partition(".")
+    algorithm: type[Algorithm] = getattr(import_module(f".{module}", __package__), kind)
+    return algorithm

@@ -1,0 +1,93 @@
+"""SEMO and GSEMO: Algorithm 1 of Doerr, Krejca and Rudolph."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from csemo._backends.contract import AlgorithmState, Objective, Point, Rules
+from csemo._support.arguments import integer, integers
+
+from ..population import Member
+from ..rng import Sfc64, generators
+from ..samplers import Gap, Position, sampler_for
+from ..search import Search
+from .base import Algorithm
+
+
+class Semo(Algorithm):
+    def iterate(self, search: Search, objective: Objective, terminated: Callable[[], bool]) -> None:
+        """Algorithm 1, with its line numbers. Bounds and constraints are not in the paper."""
+        P = search.population  # lines 1 and 2: the start points have been offered
+        while not terminated():  # line 3
+            x = self.choose_uniformly(search.parents())  # line 4
+            y = self.mutation(x)  # line 5
+            if y == x or not search.is_inside(y):
+                search.pass_over(y)  # an unchanged y would only replace itself
+                continue
+            f_y, g_y = search.evaluate(y, objective)
+            if f_y is not None:
+                Q = [z for z in P if not P.weakly_dominates(f_y, z.f)]  # line 6
+                if not any(P.dominates(z.f, f_y) for z in Q):  # line 7
+                    P.become(Q, Member(y, f_y, found_at=search.evaluations + 1))
+                else:  # line 8
+                    assert P.slots == Q, "a dominated point dominates no member"
+            search.count(y, f_y, g_y)  # line 9
+
+    def propose(self, search: Search) -> Point | None:
+        """Lines 4 and 5 alone, for a point that is evaluated elsewhere."""
+        x = self.choose_uniformly(search.parents())
+        y = self.mutation(x)
+        if y != x and search.is_inside(y):
+            return y
+        search.pass_over(y)
+        return None
+
+    def __init__(self, rules: Rules, seed: int, starts: Sequence[Point]) -> None:
+        self.n = rules.n
+        self.one_position = rules.algorithm == "semo"
+        self.sizes = sampler_for(rules.law, rules.parameter)
+        self.places = Position(self.n) if self.one_position else Gap(self.n)
+        self.main, self.detail, self.spare = generators(seed)
+        # So many offspring step no position, and then one begins with this position.
+        self.idle, self.position = divmod(self.places.draw(self.main.word(), self.detail), self.n)
+
+    def choose_uniformly(self, parents: list[Point]) -> Point:
+        """By the upper half of the offspring's first word, and Lemire's method."""
+        if self.idle:
+            return parents[0]  # which parent stays unchanged makes no difference
+        size = len(parents)
+        slot, remainder = divmod((self.main.peek() >> 32) * size, 2**32)
+        while remainder < 2**32 % size:
+            slot, remainder = divmod((self.spare.word() >> 32) * size, 2**32)
+        return parents[slot]
+
+    def mutation(self, x: Point) -> Point:
+        """SEMO steps one position. GSEMO tosses a coin for each, and steps on heads.
+
+        The tails between two heads are drawn as one geometric gap, which is the same law.
+        """
+        if self.idle:
+            self.idle -= 1
+            return x
+        y, position = list(x), self.position
+        while position < self.n:
+            word = self.main.word()
+            y[position] += self.sizes.step(word, self.detail)
+            place = self.places.draw(word, self.detail)
+            position = self.n + place if self.one_position else position + 1 + place
+        self.idle, self.position = divmod(position - self.n, self.n)
+        return tuple(y)
+
+    def state(self) -> AlgorithmState:
+        words = [w for g in (self.main, self.detail, self.spare) for w in vars(g).values()]
+        return {"generators": words, "idle": self.idle, "position": self.position}
+
+    def restore(self, state: AlgorithmState) -> None:
+        words, self.idle, self.position = state["generators"], state["idle"], state["position"]
+        self.main, self.detail, self.spare = (Sfc64(*words[i : i + 4]) for i in (0, 4, 8))
+
+    @staticmethod
+    def checked_state(stored: Mapping[str, object], rules: Rules) -> AlgorithmState:
+        return {
+            "generators": integers(stored["generators"], "generators", 12, 0, 2**64 - 1),
+            "idle": integer(stored["idle"], "idle", 0, 0 if rules.algorithm == "semo" else 10**4),
+            "position": integer(stored["position"], "position", 0, rules.n - 1),
+        }

@@ -1,0 +1,112 @@
+"""Runs an algorithm in slices of time, and keeps the run whole wherever Ctrl-C lands."""
+
+import time
+from collections.abc import Callable, Sequence
+
+from csemo._backends.contract import (
+    Coverage,
+    Members,
+    Objective,
+    Point,
+    Rules,
+    State,
+    Target,
+    Values,
+)
+
+from .algorithms.base import algorithm_named
+from .search import Search
+
+
+class Engine(Search):
+    def __init__(
+        self, rules: Rules, seed: int, starts: Sequence[Point], target: Target | None
+    ) -> None:
+        super().__init__(rules, starts, target)
+        self.algorithm = algorithm_named(rules.algorithm)(rules, seed, starts)
+
+    @property
+    def size(self) -> int:
+        return len(self.population)
+
+    @property
+    def n_objectives(self) -> int | None:
+        return len(self.population.maximize) or None
+
+    @property
+    def least_norm(self) -> int:
+        return min(sum(map(abs, x)) for x in self.parents())
+
+    @property
+    def done(self) -> bool:
+        return self.target is not None and self.coverage.covered == self.target.size
+
+    def take_unevaluated(self) -> Point | None:
+        x, self.unevaluated = self.unevaluated, None
+        return x
+
+    def propose(self, limit: int) -> Point | None:
+        return self.algorithm.propose(self) if self.evaluations < limit else None
+
+    def offer(self, x: Point, f: Values | None, g: Values) -> None:
+        undo = self.bookmark()
+        try:
+            self.algorithm.offer(self, x, f, g)
+        except KeyboardInterrupt:
+            undo()
+            raise
+
+    def advance(self, objective: Objective, limit: int, seconds: float, punctual: bool) -> None:
+        deadline, undo, begun = time.monotonic() + seconds, self.bookmark(), False
+
+        def terminated() -> bool:
+            nonlocal undo, begun
+            undo, late, begun = self.bookmark(), begun and time.monotonic() >= deadline, True
+            return self.evaluations >= limit or self.done or late
+
+        try:
+            self.algorithm.iterate(self, objective, terminated)
+        except KeyboardInterrupt:  # it can land anywhere in Python, so undo the iteration
+            undo()
+            raise
+
+    def bookmark(self) -> Callable[[], None]:
+        """A function that brings the run back to where it is now."""
+        kept = [(part, dict(vars(part))) for part in (self, self.population)]
+        undo_algorithm = self.algorithm.bookmark()
+
+        def undo() -> None:
+            undo_algorithm()
+            for part, attributes in kept:
+                vars(part).update(attributes)
+
+        return undo
+
+    def front(self) -> Members:
+        return self.population.members()
+
+    def state(self) -> State:
+        members = self.population.slots
+        return State(
+            algorithm=self.algorithm.state(),
+            evaluations=self.evaluations,
+            discarded=self.discarded,
+            first_hit=self.coverage.first_hit,
+            landmark_hit=self.coverage.landmark_hit,
+            points=[z.x for z in members],
+            values=[z.f for z in members],
+            found_at=[z.found_at for z in members],
+            violation=self.violation,
+            stand_ins=list(self.stand_ins),
+        )
+
+    def restore(self, state: State) -> None:
+        self.algorithm.restore(state.algorithm)
+        for x, f, found_at in zip(state.points, state.values, state.found_at, strict=True):
+            self.expect(f)
+            self.population.add(f, x, found_at)
+            if self.target:
+                self.cover(f)
+        self.stand_ins, self.violation = list(state.stand_ins), state.violation
+        self.evaluations, self.discarded = state.evaluations, state.discarded
+        self.coverage = Coverage(self.coverage.covered, state.first_hit, state.landmark_hit)

@@ -1,0 +1,79 @@
+"""The population: members in slots, compared by linear scans."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from csemo._backends.contract import LIMIT, IntArray, Members, Point, ValueArray, Values
+
+
+class Member(NamedTuple):
+    x: Point
+    f: Values
+    found_at: int
+
+
+class Population:
+    def __init__(self, n: int, maximize: tuple[bool, ...]) -> None:
+        self.n = n
+        self.maximize = maximize
+        self.slots: list[Member] = []
+
+    def __len__(self) -> int:
+        return len(self.slots)
+
+    def __iter__(self) -> Iterator[Member]:
+        return iter(self.slots)
+
+    def weakly_dominates(self, u: Values, v: Values) -> bool:
+        return all(p >= q if up else p <= q for p, q, up in zip(u, v, self.maximize, strict=True))
+
+    def dominates(self, u: Values, v: Values) -> bool:
+        return self.weakly_dominates(u, v) and u != v
+
+    def become(self, survivors: list[Member], newcomer: Member) -> None:
+        """The newcomer takes the lowest free slot. The last members fill the others, top down."""
+        slots, kept = self.slots.copy(), set(map(id, survivors))
+        free = [i for i, z in enumerate(slots) if id(z) not in kept]
+        found_at = next((z.found_at for z in slots if z.f == newcomer.f), newcomer.found_at)
+        if free:
+            slots[free[0]] = newcomer._replace(found_at=found_at)
+        else:
+            slots.append(newcomer)
+        for i in reversed(free[1:]):
+            slots[i] = slots[-1]
+            slots.pop()
+        self.slots = slots
+
+    def add(self, f: Values, x: Point, now: int = 0) -> bool:
+        """For a point that comes from outside Algorithm 1: a start, a told one or an archive's."""
+        if any(self.dominates(z.f, f) for z in self):
+            return False
+        self.become([z for z in self if not self.weakly_dominates(f, z.f)], Member(x, f, now))
+        return True
+
+    def add_if_plain(self, f: object, x: object) -> bool | None:
+        """The compiled twin adds input that needs no conversion. Here all input is checked."""
+        return None
+
+    def add_many(self, F: ValueArray, X: IntArray) -> None:
+        for f, x in zip(F.tolist(), X.tolist(), strict=True):
+            self.add(tuple(f), tuple(x))
+
+    def members(self) -> Members:
+        return Members(
+            np.array([z.x for z in self], np.int64).reshape(len(self), self.n),
+            exact_array([z.f for z in self], len(self.maximize)),
+            np.array([z.found_at for z in self], np.int64),
+        )
+
+
+def exact_array(rows: list[Values], m: int) -> ValueArray:
+    values = [v for f in rows for v in f]
+    dtype: type = object
+    if all(isinstance(v, int) and -LIMIT - 1 <= v <= LIMIT for v in values):
+        dtype = np.int64
+    elif all(isinstance(v, float) for v in values):
+        dtype = np.float64
+    return np.array(values, dtype).reshape(len(rows), m)

@@ -1,0 +1,59 @@
+"""Random words, and uniform reals whose digits are read on demand."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+MASK = 2**64 - 1
+DIGIT_BITS = 38
+
+
+@dataclass
+class Sfc64:
+    """Chris Doty-Humphrey's Small Fast Chaotic generator."""
+
+    a: int
+    b: int
+    c: int
+    counter: int = 1
+
+    def peek(self) -> int:
+        """The word that `word` returns next."""
+        return (self.a + self.b + self.counter) & MASK
+
+    def word(self) -> int:
+        out = self.peek()
+        self.a = self.b ^ (self.b >> 11)
+        self.b = (9 * self.c) & MASK
+        self.c = ((self.c << 24 | self.c >> 40) + out) & MASK
+        self.counter = (self.counter + 1) & MASK
+        return out
+
+
+def generators(seed: int) -> list[Sfc64]:
+    """The main, the detail and the spare generator of a seed."""
+    words = np.random.SeedSequence(seed).generate_state(9, np.uint64).tolist()
+    three = [Sfc64(*words[i : i + 3]) for i in (0, 3, 6)]
+    for generator in three:
+        for _ in range(12):
+            generator.word()
+    return three
+
+
+class Uniform:
+    """A uniform real in [0, 1), of which the first `bits` binary digits are known."""
+
+    def __init__(self, source: Sfc64, prefix: int = 0, bits: int = 0) -> None:
+        self.source = source
+        self.prefix = prefix
+        self.bits = bits
+
+    def __lt__(self, threshold: float) -> bool:
+        """Compare exactly, reading more digits for as long as the answer is open."""
+        numerator, denominator = threshold.as_integer_ratio()
+        while self.prefix * denominator < numerator << self.bits:
+            if (self.prefix + 1) * denominator <= numerator << self.bits:
+                return True
+            self.prefix = self.prefix << DIGIT_BITS | self.source.word() >> (64 - DIGIT_BITS)
+            self.bits += DIGIT_BITS
+        return False

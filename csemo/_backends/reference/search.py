@@ -1,0 +1,97 @@
+"""What all algorithms share: the counts, the population, the constraints and the target."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from csemo._backends.contract import (
+    LIMIT,
+    Coverage,
+    Objective,
+    Point,
+    Rules,
+    Target,
+    Value,
+    Values,
+    total_violation,
+)
+
+from .population import Population
+
+
+class Search:
+    """Its attributes are replaced, never changed in place, so a shallow copy can undo a step."""
+
+    def __init__(self, rules: Rules, starts: Sequence[Point], target: Target | None) -> None:
+        self.rules = rules
+        self.population = Population(rules.n, ())  # the first values tell its objectives
+        self.stand_ins = list(starts)
+        self.violation: Value | None = None
+        self.evaluations = 0
+        self.discarded = 0
+        self.unevaluated: Point | None = None
+        self.target = target
+        self.goals = target.values() if target else np.empty((0, 0))
+        self.is_covered = np.zeros(len(self.goals), bool)
+        self.coverage = Coverage()
+
+    def parents(self) -> list[Point]:
+        return [z.x for z in self.population] or self.stand_ins
+
+    def is_inside(self, y: Point) -> bool:
+        box = zip(self.rules.lower, y, self.rules.upper, strict=True)
+        return all(lower <= v <= upper for lower, v, upper in box)
+
+    def pass_over(self, y: Point) -> None:
+        """Count an offspring that needs no evaluation: it is unchanged, or out of bounds."""
+        if not self.rules.resample:
+            self.evaluations += 1
+            self.discarded += not self.is_inside(y)
+
+    def evaluate(self, y: Point, objective: Objective) -> tuple[Values | None, Values]:
+        """The objective's values, or None if y is infeasible; and the constraints' values."""
+        self.unevaluated, f, g = y, None, Values()
+        if objective.constraints:
+            g = objective.check_constraints(objective.constraints(y), y)
+        if not total_violation(g):
+            f = objective.check(objective.fun(y), y, len(self.population.maximize) or None)
+            self.expect(f)
+        return f, g
+
+    def expect(self, f: Values) -> None:
+        up = self.rules.maximize
+        self.population.maximize = (up,) * len(f) if isinstance(up, bool) else up
+
+    def enter(self, y: Point, f: Values | None, g: Values) -> None:
+        if f is not None:
+            self.expect(f)
+            self.population.add(f, y, self.evaluations + 1)
+        self.count(y, f, g)
+
+    def count(self, y: Point, f: Values | None, g: Values) -> None:
+        """Close an evaluation, after the population has had its say."""
+        self.evaluations, self.unevaluated = self.evaluations + 1, None
+        violation = total_violation(g)
+        if f is not None:
+            self.stand_ins, self.violation = [], None
+            if self.target and any(z.found_at == self.evaluations for z in self.population):
+                self.cover(f)
+        elif not self.population and (self.violation is None or violation <= self.violation):
+            self.stand_ins, self.violation = [y], violation
+
+    def cover(self, f: Values) -> None:
+        """Mark the values of the target that f weakly dominates."""
+        assert self.target
+        in_int64 = self.goals.dtype == np.int64 and all(
+            isinstance(v, int) and abs(v) <= LIMIT for v in f
+        )
+        columns = self.goals.T if in_int64 else self.goals.T.astype(object)  # both are exact
+        sides = zip(f, columns, self.population.maximize, strict=True)
+        reached = np.all([goals <= v if up else goals >= v for v, goals, up in sides], axis=0)
+        self.is_covered = self.is_covered | reached
+        _, first_hit, landmark_hit = self.coverage
+        if reached.any():
+            first_hit = first_hit or self.evaluations
+        if self.target.landmark is not None and reached[self.target.landmark]:
+            landmark_hit = landmark_hit or self.evaluations
+        self.coverage = Coverage(int(self.is_covered.sum()), first_hit, landmark_hit)

@@ -1,0 +1,1 @@
+"""What a search finds: results, archives and traces, with their files and plots."""

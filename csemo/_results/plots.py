@@ -1,0 +1,78 @@
+"""Pictures of one run."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from csemo._backends.contract import FloatArray, IntArray, ValueArray
+from csemo._support.optional_imports import optional
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+def plot_front(F: ValueArray, ax: "Axes | None") -> "Axes":
+    if len(F) == 0:
+        raise ValueError("there is no front to plot: no feasible point was found")
+    m = F.shape[1]
+    if ax is None:
+        figure = optional("matplotlib.pyplot", "plot").figure(layout="constrained")
+        ax = figure.add_subplot(projection="3d" if m == 3 else None)
+    elif m == 3 and ax.name != "3d":
+        raise ValueError("ax must be made with projection='3d' to show three objectives")
+    finite = F[np.isfinite(F).all(axis=1)].astype(np.float64)
+    if m in (2, 3):
+        ax.scatter(*finite.T, s=14)  # type: ignore[misc]
+        ax.set(**{f"{axis}label": f"$f_{j + 1}$" for j, axis in enumerate("xyz"[:m])})
+        if m == 3:
+            # This leaves room for the third label.
+            ax.set_box_aspect(None, zoom=0.88)  # type: ignore[call-arg]
+    elif len(finite):
+        _parallel_coordinates(ax, finite)
+    hidden = f" ({len(F) - len(finite):,} with infinite values not shown)" * (len(finite) < len(F))
+    ax.set_title(f"{len(F):,} non-dominated point{'s' * (len(F) > 1)}{hidden}")
+    return ax
+
+
+def _parallel_coordinates(ax: "Axes", F: FloatArray) -> None:
+    low, high = F.min(axis=0), F.max(axis=0)
+    spread = high / 2 - low / 2  # halves, since the difference itself can overflow
+    heights = np.divide(F / 2 - low / 2, spread, out=np.full_like(F, 0.5), where=spread > 0)
+    columns = np.arange(F.shape[1])
+    lines = optional("matplotlib.collections", "plot").LineCollection(
+        [np.column_stack([columns, row]) for row in heights],
+        array=heights[:, 0],
+        linewidths=0.8,
+        alpha=float(np.clip(60 / len(F), 0.1, 0.9)),
+    )
+    ax.add_collection(lines)
+    for j in columns.tolist():
+        ax.axvline(j, 0.085, 0.915, color="black", linewidth=0.8, marker="_")
+        ax.text(j, -0.02, f"{low[j]:.4g}", ha="center", va="top")
+        ax.text(j, 1.02, f"{high[j]:.4g}", ha="center", va="bottom")
+    ax.set(xlim=(-0.3, F.shape[1] - 0.7), ylim=(-0.1, 1.1), yticks=[])
+    ax.set_xticks(columns, [f"$f_{{{j + 1}}}$" for j in columns])
+
+
+def plot_trace(
+    evaluations: IntArray,
+    size: IntArray,
+    covered: IntArray | None,
+    least_norm: FloatArray,
+    found_at: IntArray,
+) -> "Figure":
+    pyplot = optional("matplotlib.pyplot", "plot")
+    figure: Figure = pyplot.figure(figsize=(12, 3.6), layout="constrained")
+    left, middle, right = figure.subplots(1, 3)
+    left.step(evaluations, size, where="post", label="all")
+    if covered is not None:
+        left.step(evaluations, covered, where="post", label="Pareto-optimal")
+        left.legend()
+    left.set(xscale="log", xlabel="evaluations", ylabel="members")
+    middle.step(evaluations, least_norm, where="post")
+    middle.set(xscale="log", yscale="symlog", xlabel="evaluations", ylabel="least L1 norm")
+    middle.set_ylim(-0.2, 2 * least_norm.max(initial=1))
+    right.plot(found_at, ".", markersize=3, rasterized=True)
+    right.set(xlabel="member, by ascending $f_1$", ylabel="found at evaluation")
+    return figure

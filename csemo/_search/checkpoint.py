@@ -1,0 +1,223 @@
+"""The checkpoint file (docs/formats.md). Reading trusts nothing: C code runs on what it returns."""
+
+import hashlib
+import json
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from csemo._backends.contract import LIMIT, Point, Rules, State, Values
+from csemo._backends.reference.algorithms.base import algorithm_named
+from csemo._problems.bounds import require_inside
+from csemo._problems.forms import Description, problem_of
+from csemo._problems.integer_problem import IntegerProblem
+from csemo._problems.points import MAX_VARIABLES, checked_starts
+from csemo._problems.rudolph import RudolphBenchmark
+from csemo._results.trace import Row
+from csemo._support.arguments import choice, flag, integer, shown
+from csemo._support.exact_json import decode, encode
+from csemo._support.files import replacing
+from csemo._support.seeds import MAX_SEED_BITS
+from csemo._version import STREAM_VERSION, __version__
+
+from .laws import LAWS, law_named
+from .run import Snapshot
+from .settings import Settings, settings_of
+
+FORMAT = "csemo-checkpoint"
+VERSION = 1
+
+
+class CheckpointError(ValueError):
+    """A file is not a checkpoint that this version of csemo can continue."""
+
+
+def write(path: Path, snapshot: Snapshot) -> None:
+    problem, settings, state = snapshot.problem, snapshot.settings, snapshot.state
+    rules = settings.rules
+    body = encode(
+        {
+            "csemo_version": __version__,
+            "stream_version": settings.stream,
+            "algorithm": rules.algorithm,
+            "law": rules.law,
+            "parameter": rules.parameter,
+            "lower": [None if v == -LIMIT else v for v in rules.lower],
+            "upper": [None if v == LIMIT else v for v in rules.upper],
+            "resample": rules.resample,
+            "maximize": rules.maximize,
+            "benchmark_a": problem.benchmark and problem.benchmark.a,
+            "starts": settings.starts,
+            "seed": settings.seed,
+            "constrained": problem.constrained,
+            "as_array": problem.as_array,
+            **state.algorithm,
+            "evaluations": state.evaluations,
+            "discarded": state.discarded,
+            "first_hit": state.first_hit,
+            "origin_hit": state.landmark_hit,
+            "points": state.points,
+            "values": state.values,
+            "violation": state.violation,
+            "stand_ins": state.stand_ins,
+            "queue": snapshot.queue,
+            "pending": snapshot.pending,
+            "starts_left": snapshot.starts_left,
+            "trace": snapshot.trace if settings.traced else None,
+            "found_at": state.found_at if settings.traced else None,
+        }
+    )
+    text = _canonical(body)
+    head = json.dumps({"format": FORMAT, "version": VERSION, "sha256": _checksum(text)})
+    with replacing(path) as file:
+        file.writelines([head.removesuffix("}"), ', "run": ', text, "}\n"])
+
+
+def digest(body: object) -> str:
+    """Of the content, not of its layout: indenting the file or changing line ends is harmless."""
+    return _checksum(_canonical(body))
+
+
+def _canonical(body: object) -> str:
+    return json.dumps(body, sort_keys=True, separators=(",", ":"))
+
+
+def _checksum(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def read(path: Path) -> Snapshot:
+    try:
+        document = json.loads(path.read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise CheckpointError(f"{path} is cut off, or is not a csemo checkpoint") from error
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise CheckpointError(f"{path} is not a csemo checkpoint")
+    try:
+        _require_known("format", document["version"], VERSION)
+        if digest(document["run"]) != document["sha256"]:
+            raise ValueError("its content does not match its checksum")
+        _require_known("stream", document["run"]["stream_version"], STREAM_VERSION)
+        return _snapshot(decode(document["run"]))
+    except CheckpointError as error:
+        raise CheckpointError(f"{path} {error}") from None
+    except KeyError as error:
+        raise CheckpointError(f"{path} is damaged: it lacks {error}") from error
+    except (TypeError, ValueError, RecursionError) as error:
+        raise CheckpointError(f"{path} is damaged: {error}") from error
+
+
+def _require_known(kind: str, version: object, newest: int) -> None:
+    if integer(version, f"the {kind} version", 1) > newest:
+        raise CheckpointError(
+            f"has {kind} version {version}, which is newer than csemo {__version__} can read: "
+            "upgrade csemo"
+        )
+
+
+def _problem(run: dict[str, Any]) -> IntegerProblem:
+    """A file holds no code, so only a benchmark's objective is known."""
+    starts, a = checked_starts(run["starts"]), run["benchmark_a"]
+    given = Description(
+        None if a is None else RudolphBenchmark(a, len(starts[0])),
+        starts,
+        (run["lower"], run["upper"]),
+        run["maximize"],
+        _unknown if flag(run["constrained"], "constrained") else None,
+        run["as_array"],
+    )
+    return problem_of(given, "reference")
+
+
+def _unknown(x: Point) -> object:
+    """Stands for the constraints, until the caller passes them again."""
+    raise LookupError("a checkpoint holds no constraints")
+
+
+def _snapshot(run: dict[str, Any]) -> Snapshot:
+    problem = _problem(run)
+    settings = settings_of(
+        problem,
+        algorithm=run["algorithm"],
+        step=law_named(choice(run["law"], "law", LAWS), run["parameter"]),
+        rng=integer(run["seed"], "seed", 0, 2**MAX_SEED_BITS),
+        resample=run["resample"],
+        trace=run["trace"] is not None,
+    )
+    state = _state(run, problem, settings)
+    queue, pending, starts_left = (
+        _inside(run, key, settings.rules) for key in ("queue", "pending", "starts_left")
+    )
+    integer(len(settings.starts) - len(starts_left), "the evaluated starts", 0, state.evaluations)
+    trace = [_trace_row(*row) for row in run["trace"] or ()]
+    return Snapshot(problem, settings, state, queue, pending, starts_left, trace)
+
+
+def _trace_row(evaluations: object, size: object, covered: object, least_norm: object) -> Row:
+    return (
+        integer(evaluations, "a traced count", 1),
+        integer(size, "a traced size", 0),
+        integer(covered, "a traced coverage", 0),
+        integer(least_norm, "a traced norm", 0, LIMIT * MAX_VARIABLES),
+    )
+
+
+def _state(run: dict[str, Any], problem: IntegerProblem, settings: Settings) -> State:
+    rules = settings.rules
+    evaluations = integer(run["evaluations"], "evaluations", 0)
+    points, stand_ins = _inside(run, "points", rules), _inside(run, "stand_ins", rules)
+    values = _values(run, points, problem)
+    if bool(points) == bool(stand_ins):
+        raise ValueError("it must hold either points or stand_ins")
+    violation = run["violation"]
+    can_violate = not points and (problem.constrained or not problem.is_built_in)
+    if violation is not None and not (can_violate and violation > 0):
+        raise ValueError(f"violation cannot be {shown(violation)}")
+    found_at = [0] * len(points)
+    if settings.traced:
+        found_at = [integer(at, "found_at", 0, evaluations) for at in run["found_at"]]
+    if len(found_at) != len(points):
+        raise ValueError("found_at has the wrong length")
+    latest_hit = evaluations if problem.target else 0
+    first_hit, landmark_hit = (
+        None if run[key] is None else integer(run[key], key, 1, latest_hit)
+        for key in ("first_hit", "origin_hit")
+    )
+    return State(
+        algorithm=algorithm_named(rules.algorithm).checked_state(run, rules),
+        evaluations=evaluations,
+        discarded=integer(run["discarded"], "discarded", 0, evaluations),
+        first_hit=first_hit,
+        landmark_hit=landmark_hit,
+        points=points,
+        values=values,
+        found_at=found_at,
+        violation=violation,
+        stand_ins=stand_ins,
+    )
+
+
+def _inside(run: dict[str, Any], key: str, rules: Rules) -> list[Point]:
+    points = list(map(tuple, run[key]))
+    if not set(map(type, chain.from_iterable(points))) <= {int}:
+        raise ValueError(f"{key} must hold integers")
+    if not set(map(len, points)) <= {rules.n}:
+        raise ValueError(f"{key} must hold points of {rules.n} coordinates")
+    for extreme in (min, max) if points else ():
+        corner = tuple(map(extreme, zip(*points, strict=True)))
+        require_inside(corner, key, rules.lower, rules.upper)
+    return points
+
+
+def _values(run: dict[str, Any], points: list[Point], problem: IntegerProblem) -> list[Values]:
+    values = list(map(tuple, run["values"]))
+    cells, widths = list(chain.from_iterable(values)), set(map(len, values))
+    if not set(map(type, cells)) <= {int, float} or any(v != v for v in cells):
+        raise ValueError("values must hold numbers")
+    if values and not isinstance(problem.maximize, bool):
+        widths.add(len(problem.maximize))
+    if len(values) != len(points) or len(widths) > 1 or 0 in widths:
+        raise ValueError("values has the wrong shape")
+    if problem.fun and values != list(map(problem.fun, points)):
+        raise ValueError("values are not those of the benchmark")
+    return values

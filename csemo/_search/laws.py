@@ -1,0 +1,176 @@
+"""The three laws of a mutation step."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar, Self, final
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from csemo._backends import backend_named
+from csemo._backends.contract import FloatArray, IntArray
+from csemo._support.arguments import integer, is_sequence, real, shown
+from csemo._support.seeds import Rng, seed_of
+
+Floats = np.float64 | FloatArray
+"""A number for a number, and an array for an array."""
+
+
+class StepLaw:
+    """The law of a step Z: symmetric, on all integers, never truncated.
+
+    This is the common type of `UnitStep`, `BilateralGeometric` and `PowerLaw`. It cannot be
+    extended. `pmf`, `cdf`, `sf` and `ppf` take a number or an array, as in `scipy.stats`.
+    """
+
+    _name: ClassVar[str]
+
+    @property
+    def _parameter(self) -> float:
+        return 0.0
+
+    def sample(
+        self, size: int | tuple[int, ...], *, rng: Rng = None, backend: str = "compiled"
+    ) -> IntArray:
+        """Draw steps as an int64 array. One beyond int64 is reported as ±(2**63 - 1).
+
+        >>> PowerLaw(1.5).sample(5, rng=1).shape
+        (5,)
+        """
+        sides = size if is_sequence(size) else [size]
+        shape = [integer(side, "size", 0) for side in sides]
+        count = integer(math.prod(shape), "size", 0, 2**40)
+        sampler = backend_named(backend).sampler_for(self._name, self._parameter)
+        return sampler.sample(count, seed_of(rng)).reshape(shape)
+
+    def pmf(self, k: ArrayLike, *, backend: str = "compiled") -> Floats:
+        """P(Z = k)."""
+        at = _floats(k, "k")
+        sampler = backend_named(backend).sampler_for(self._name, self._parameter)
+        masses = sampler.masses(np.abs(np.floor(np.nan_to_num(at, posinf=np.inf))).ravel())
+        masses = np.where((at == np.floor(at)) & np.isfinite(at), masses.reshape(at.shape), 0.0)
+        return np.where(np.isnan(at), np.nan, masses)[()]
+
+    def cdf(self, k: ArrayLike, *, backend: str = "compiled") -> Floats:
+        """P(Z <= k)."""
+        return self.sf(-np.floor(_floats(k, "k")) - 1, backend=backend)
+
+    def sf(self, k: ArrayLike, *, backend: str = "compiled") -> Floats:
+        """P(Z > k), with a small relative error far into the tail."""
+        at = np.floor(_floats(k, "k"))
+        sampler = backend_named(backend).sampler_for(self._name, self._parameter)
+        sizes = np.where(at < 0, -at, np.where(at >= 0, at + 1, 1.0))
+        one_side = sampler.tails(sizes.ravel()).reshape(at.shape) / 2
+        return np.where(at < 0, 1 - one_side, np.where(at >= 0, one_side, np.nan))[()]
+
+    def ppf(self, p: ArrayLike, *, backend: str = "compiled") -> Floats:
+        """The least k with `cdf(k) >= p`, as a float. NaN unless 0 <= p <= 1."""
+        wanted = _floats(p, "p")
+        # Bisect on the bit patterns of the doubles, which ascend as the doubles do.
+        high = np.full(wanted.shape, np.inf).view(np.int64)
+        low = -high
+        for _ in range(64):
+            middle = (low >> 1) + (high >> 1) + (low & high & 1)
+            reached = self.cdf(_double_at(middle), backend=backend) >= wanted
+            low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+        least, most = (-2.0, 1.0) if isinstance(self, UnitStep) else (-np.inf, np.inf)
+        inside = (wanted > 0) & (wanted < 1)
+        cases = [inside, wanted == 0, wanted == 1]
+        return np.select(cases, [_double_at(high), least, most], np.nan)[()]
+
+
+def _floats(values: ArrayLike, name: str) -> FloatArray:
+    try:
+        array = np.asarray(values)
+        if array.dtype.kind not in "biufO" or values is None:
+            raise TypeError
+        return array.astype(np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise TypeError(f"{name} must be numbers that fit a float, not {shown(values)}") from None
+
+
+def _double_at(rank: IntArray) -> FloatArray:
+    doubles: FloatArray = np.sign(rank) * np.asarray(np.abs(rank)).view(np.float64)
+    return doubles
+
+
+@final
+@dataclass(frozen=True)
+class UnitStep(StepLaw):
+    """Z is -1 or +1, each with probability 1/2."""
+
+    _name = "unit"
+
+
+@final
+@dataclass(frozen=True)
+class BilateralGeometric(StepLaw):
+    """P(Z = k) = q / (2 - q) * (1 - q)**|k|, for 0 < q < 1. The step may be 0.
+
+    >>> float(BilateralGeometric(0.5).pmf(0))
+    0.3333333333333333
+    """
+
+    q: float
+    _name = "geometric"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "q", real(self.q, "q", 0, 1))
+
+    @classmethod
+    def from_mean_step(cls, mean_step: float) -> Self:
+        """The law with E|Z| = m, which has q = 1 - m / (sqrt(1 + m**2) + 1).
+
+        >>> round(BilateralGeometric.from_mean_step(50).mean_step, 9)
+        50.0
+        """
+        m = real(mean_step, "mean_step", 1e-15, 1e300)
+        root = math.hypot(1, m)
+        return cls((1 + 1 / (root + m)) / (root + 1))  # the same q, with no cancellation
+
+    @property
+    def mean_step(self) -> float:
+        """E|Z|."""
+        return 2 * (1 - self.q) / (self.q * (2 - self.q))
+
+    @property
+    def _parameter(self) -> float:
+        return self.q
+
+
+@final
+@dataclass(frozen=True)
+class PowerLaw(StepLaw):
+    """P(Z = k) = |k|**-beta / (2 * zeta(beta)) for k != 0, for any beta > 1.
+
+    >>> round(float(PowerLaw(2).pmf(1)), 6)
+    0.303964
+    """
+
+    beta: float = 1.5
+    _name = "power"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "beta", real(self.beta, "beta", 1))
+
+    @property
+    def _parameter(self) -> float:
+        return self.beta
+
+
+DEFAULT_STEP = PowerLaw()
+LAWS = ("unit", "geometric", "power")
+
+
+def checked_law(step: object) -> StepLaw:
+    if not isinstance(step, UnitStep | BilateralGeometric | PowerLaw):
+        raise TypeError(
+            f"step must be UnitStep(), BilateralGeometric(q) or PowerLaw(beta), not {shown(step)}"
+        )
+    return step
+
+
+def law_named(name: str, parameter: float) -> StepLaw:
+    if name == "unit":
+        return UnitStep()
+    return BilateralGeometric(parameter) if name == "geometric" else PowerLaw(parameter)

@@ -1,0 +1,104 @@
+"""A whole run in one call."""
+
+from numpy.typing import ArrayLike
+
+from csemo._problems.bounds import BoundsLike
+from csemo._problems.forms import FunLike, SensesLike, UserFunction
+from csemo._results.result import Result
+from csemo._support.files import PathLike
+from csemo._support.seeds import Rng
+
+from .laws import DEFAULT_STEP, StepLaw
+from .optimizer import Optimizer
+from .progress import Callback
+
+
+def minimize(
+    fun: FunLike,
+    x0: ArrayLike,
+    *,
+    algorithm: str = "gsemo",
+    step: StepLaw = DEFAULT_STEP,
+    max_evaluations: int | None = None,
+    max_seconds: float | None = None,
+    rng: Rng = None,
+    backend: str = "compiled",
+    bounds: BoundsLike | None = None,
+    maximize: SensesLike = False,
+    constraints: UserFunction | None = None,
+    resample: bool = False,
+    as_array: bool = False,
+    callback: Callback | None = None,
+    callback_every: int = 1,
+    progress: bool = False,
+    trace: bool = False,
+    checkpoint: PathLike | None = None,
+    checkpoint_seconds: float = 60.0,
+) -> Result:
+    """Search the integer points for the Pareto front of `fun`, with SEMO or GSEMO.
+
+    Parameters
+    ----------
+    fun
+        A function from a tuple of ints to one or more numbers; or a `RudolphBenchmark`, a
+        `CObjective` or an integer pymoo problem.
+    x0
+        A start point, or several. Coordinates lie within ±(2**63 - 1).
+    algorithm
+        "gsemo" steps each position with probability 1/n. "semo" steps exactly one.
+    step
+        The law of a step: `PowerLaw`, `BilateralGeometric` or `UnitStep`.
+    max_evaluations, max_seconds
+        Stop rules. The benchmark also stops once its front is covered.
+    rng
+        An int, a `SeedSequence`, a `Generator`, or None for a fresh seed.
+    backend
+        "compiled" or "reference". Both give the same run.
+    bounds
+        (lower, upper), inclusive; each a scalar or one value per variable; None or ±inf for none.
+    maximize
+        True, or one flag per objective. The result keeps the objective's own signs.
+    constraints
+        A function of x whose values are all <= 0 if x is feasible. `fun` gets only such points.
+    resample
+        Redraw unchanged and out-of-bounds offspring without counting them.
+    as_array
+        Give `fun` and `constraints` an int64 array of their own, in place of a tuple.
+    callback, callback_every
+        Gets a `Progress` after each so many evaluations. A true return stops the run.
+    progress
+        Show a progress bar.
+    trace
+        Record the course of the run as `Result.trace`.
+    checkpoint, checkpoint_seconds
+        A new file to save the run to, this often and when it stops. See `Optimizer.load`.
+
+    An exception during the run, Ctrl-C included, carries the result so far as `partial_result`.
+
+    >>> result = minimize(lambda x: (x[0] ** 2, (x[0] - 2) ** 2), [50], max_evaluations=2000, rng=1)
+    >>> result.F.tolist()
+    [[0, 4], [1, 1], [4, 0]]
+    """
+    optimizer = Optimizer(
+        fun,
+        x0,
+        algorithm=algorithm,
+        step=step,
+        rng=rng,
+        backend=backend,
+        bounds=bounds,
+        maximize=maximize,
+        constraints=constraints,
+        resample=resample,
+        as_array=as_array,
+        trace=trace,
+    )
+    return optimizer.run(
+        max_evaluations=max_evaluations,
+        max_seconds=max_seconds,
+        callback=callback,
+        callback_every=callback_every,
+        progress=progress,
+        checkpoint=checkpoint,
+        checkpoint_seconds=checkpoint_seconds,
+    )

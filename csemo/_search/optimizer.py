@@ -1,0 +1,162 @@
+"""The resumable form of a run."""
+
+from typing import Any, NoReturn, Self, final
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from csemo._backends import backend_named
+from csemo._backends.contract import Point
+from csemo._problems.bounds import BoundsLike
+from csemo._problems.forms import Description, FunLike, SensesLike, UserFunction, problem_of
+from csemo._problems.points import checked_point
+from csemo._results.result import Result
+from csemo._support.arguments import function
+from csemo._support.files import PathLike, path_of
+from csemo._support.seeds import Rng
+
+from .laws import DEFAULT_STEP, StepLaw
+from .progress import Callback
+from .resume import loaded_run
+from .run import Run, listed
+from .settings import settings_of
+from .stop_rules import schedule_of
+from .supervisor import Supervisor
+
+
+@final
+class Optimizer:
+    """A run that can be continued, saved, or driven by `ask` and `tell`.
+
+    The arguments are those of `minimize`. `fun` may be None if only `ask` and `tell` are used.
+    However a run is cut into pieces, its seed decides it.
+
+    >>> optimizer = Optimizer(lambda x: (abs(x[0]), abs(x[0] - 2)), [40], rng=1)
+    >>> optimizer.run(max_evaluations=2000).X.tolist()
+    [[0], [1], [2]]
+    """
+
+    def __init__(
+        self,
+        fun: FunLike | None,
+        x0: ArrayLike,
+        *,
+        algorithm: str = "gsemo",
+        step: StepLaw = DEFAULT_STEP,
+        rng: Rng = None,
+        backend: str = "compiled",
+        bounds: BoundsLike | None = None,
+        maximize: SensesLike = False,
+        constraints: UserFunction | None = None,
+        resample: bool = False,
+        as_array: bool = False,
+        callback: Callback | None = None,
+        trace: bool = False,
+    ) -> None:
+        backend_named(backend)
+        problem = problem_of(Description(fun, x0, bounds, maximize, constraints, as_array), backend)
+        settings = settings_of(
+            problem, algorithm=algorithm, step=step, rng=rng, resample=resample, trace=trace
+        )
+        self._adopt(Supervisor(Run(problem, settings, backend)), callback)
+
+    def _adopt(self, supervisor: Supervisor, callback: Callback | None) -> None:
+        self._supervisor, self._run, self._use = supervisor, supervisor.run, supervisor.use
+        self._callback = function(callback, "callback")
+
+    def run(
+        self,
+        *,
+        max_evaluations: int | None = None,
+        max_seconds: float | None = None,
+        callback: Callback | None = None,
+        callback_every: int = 1,
+        progress: bool = False,
+        checkpoint: PathLike | None = None,
+        checkpoint_seconds: float = 60.0,
+    ) -> Result:
+        """Go on until a stop rule holds.
+
+        `max_evaluations` is a total, counted from the first evaluation. `max_seconds` is for this
+        call. An exception gets the result so far as its `partial_result`, and the next call
+        begins with the point that failed. `forget(ask())` skips that point.
+        """
+        schedule = schedule_of(
+            max_evaluations,
+            max_seconds,
+            self._callback if callback is None else callback,
+            callback_every,
+            progress,
+            checkpoint,
+            checkpoint_seconds,
+        )
+        return self._use.take(self._supervisor.follow, schedule)
+
+    def result(self) -> Result:
+        """The result so far."""
+        return self._use.read(self._run.result, self._supervisor.stop_reason)
+
+    def ask(self) -> Any:
+        """The next point to evaluate: a tuple, or an int64 array with `as_array`.
+
+        The start points come first. Any number of points may be outstanding. Unchanged and
+        out-of-bounds offspring are counted on the way, and never returned.
+        """
+        self._supervisor.stop_reason = "in_progress"
+        return self._as_given(self._use.take(self._run.ask))
+
+    def tell(self, x: ArrayLike, f: ArrayLike | None, *, g: ArrayLike | None = None) -> None:
+        """Enter the values `f` of a point from `ask`.
+
+        `g` holds its constraint values, if they too are computed elsewhere; `f` is ignored if the
+        point is infeasible. After an error the point is still outstanding.
+        """
+        self._use.take(self._run.tell, checked_point(x, "x", self._run.problem.n), f, g)
+        self._supervisor.stop_reason = "in_progress"
+
+    def forget(self, x: ArrayLike) -> None:
+        """Give up a point from `ask` without counting it, as when its evaluation failed."""
+        self._use.take(self._run.forget, checked_point(x, "x", self._run.problem.n))
+
+    @property
+    def pending(self) -> list[Any]:
+        """The points that were asked for and not yet told."""
+        return list(map(self._as_given, self._use.read(listed, self._run.pending)))
+
+    @property
+    def evaluations(self) -> int:
+        """The evaluations counted so far."""
+        return self._run.engine.evaluations
+
+    def _as_given(self, x: Point) -> Any:
+        return np.array(x, np.int64) if self._run.problem.as_array else x
+
+    def save(self, path: PathLike) -> None:
+        """Write a checkpoint. It replaces an earlier file whole, or not at all."""
+        self._use.read(self._supervisor.save, path_of(path, "path"))
+
+    @classmethod
+    def load(
+        cls,
+        path: PathLike,
+        fun: FunLike | None = None,
+        *,
+        constraints: UserFunction | None = None,
+        backend: str = "compiled",
+        callback: Callback | None = None,
+    ) -> Self:
+        """Continue from a checkpoint, on either backend.
+
+        A file holds no code, so pass the same `fun` and `constraints` again. `fun` may be left
+        out for the benchmark, and for `ask` and `tell`.
+        """
+        file = path_of(path, "path")
+        optimizer = cls.__new__(cls)
+        optimizer._adopt(Supervisor(loaded_run(file, fun, constraints, backend), file), callback)
+        return optimizer
+
+    def __repr__(self) -> str:
+        return f"<Optimizer: {self.evaluations:,} evaluations, {self._run.engine.size:,} members>"
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("an Optimizer cannot be pickled or copied: use save() and load()")

@@ -1,0 +1,252 @@
+"""One run: an engine, and the points that wait for their evaluation outside it."""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from csemo._backends import backend_named
+from csemo._backends.contract import (
+    Engine,
+    GeneralEngine,
+    NativeError,
+    Objective,
+    Point,
+    State,
+    Values,
+    total_violation,
+)
+from csemo._problems.c_objective import failure
+from csemo._problems.integer_problem import IntegerProblem
+from csemo._problems.returned_values import constraint_values, objective_values
+from csemo._results.fronts import sorted_front
+from csemo._results.result import Result
+from csemo._results.trace import Row, next_mark, trace_of
+from csemo._support.arguments import shown
+
+from .overflow_warning import OverflowWatch
+from .settings import Settings
+
+NO_LIMIT = 2**62
+
+
+@dataclass
+class Snapshot:
+    """A run between two evaluations."""
+
+    problem: IntegerProblem
+    settings: Settings
+    state: State
+    queue: list[Point]
+    pending: list[Point]
+    starts_left: list[Point]
+    trace: list[Row]
+
+
+class Run:
+    """It knows no stop rule, no file and no thread."""
+
+    def __init__(
+        self,
+        problem: IntegerProblem,
+        settings: Settings,
+        backend: str,
+        snapshot: Snapshot | None = None,
+    ) -> None:
+        self.problem, self.settings, self.backend = problem, settings, backend
+        self.objective = problem.objective()
+        if settings.rules.resample:
+            settings.require_new_offspring("resample=True", backend)
+        self.queue = deque(snapshot.queue if snapshot else settings.starts)
+        """To be evaluated before any new offspring: starts, and points whose evaluation failed."""
+        self.pending = _counted(snapshot.pending if snapshot else [])
+        """Asked for, and not yet told."""
+        self.starts_left = _counted(snapshot.starts_left if snapshot else settings.starts)
+        self.trace = list(snapshot.trace) if snapshot else []
+        self.asks = False
+
+        self.general_engine: GeneralEngine | None = None
+        self.engine = self.pick_engine([*self.queue, *(snapshot.state.points if snapshot else ())])
+        if snapshot:
+            self.engine.restore(snapshot.state)
+        self.overflow: OverflowWatch | None = None
+        if problem.int64_cause:
+            self.overflow = OverflowWatch(problem.int64_cause, settings, backend)
+            self.overflow.look_at(settings.starts)
+
+    def pick_engine(self, points: list[Point]) -> Engine:
+        """The one place that asks what kind of problem this is."""
+        benchmark, s = self.problem.benchmark, self.settings
+        plain = bool(points) and not self.pending and not self.problem.constrained
+        if benchmark and plain and benchmark._fits_own_engine(s.rules, points):
+            engine = backend_named(self.backend).RudolphEngine
+            return engine(s.rules, s.seed, s.starts, benchmark.a, s.traced)
+        self.general_engine = self.new_general_engine()
+        return self.general_engine
+
+    def new_general_engine(self) -> GeneralEngine:
+        s = self.settings
+        return backend_named(self.backend).Engine(s.rules, s.seed, s.starts, self.problem.target)
+
+    @property
+    def iterations(self) -> int:
+        evaluated_starts = len(self.settings.starts) - sum(self.starts_left.values())
+        return self.engine.evaluations - evaluated_starts
+
+    def required_objective(self) -> Objective:
+        if self.objective is None:
+            raise ValueError("fun is None: pass an objective, or use ask() and tell()")
+        return self.objective
+
+    def advance(self, limit: int, seconds: float, punctual: bool) -> None:
+        """Get closer to `limit` evaluations, for about so many seconds at most."""
+        objective = self.required_objective()
+        self.record()
+        if self.queue:
+            x = self.queue[0]
+            g = self.constraints_at(x)
+            f = None if total_violation(g) else self.checked(objective.fun(x), x)
+            self.count(x, f, g, queued=True)
+            return
+        try:
+            self.engine.advance(objective, self.next_halt(limit), seconds, punctual)
+        except BaseException as error:
+            if x_failed := self.engine.take_unevaluated():
+                self.queue.append(x_failed)
+            if not isinstance(error, NativeError):
+                raise
+            status, values = error.status, error.values
+        else:
+            return
+        if status:
+            raise failure(status, self.queue[-1])
+        self.checked(values, self.queue[-1])  # raises the usual error for a NaN
+
+    def checked(self, f: object, x: Point) -> Values:
+        return objective_values(self.problem.maximize, f, x, self.engine.n_objectives)
+
+    def constraints_at(self, x: Point) -> Values:
+        constraints = (self.objective or self.problem).constraints
+        return constraint_values(constraints(x), x) if constraints else ()
+
+    def count(self, x: Point, f: Values | None, g: Values, queued: bool) -> None:
+        """Enter the evaluation of the first queued point, or of a pending one."""
+        engine, before = self.engine, self.engine.evaluations
+        try:
+            engine.offer(x, f, g)
+        finally:
+            # Ctrl-C lands at calls. There is none here, so a point is never counted twice.
+            if engine.evaluations > before:
+                if queued:
+                    del self.queue[0]
+                elif self.pending[x] > 1:
+                    self.pending[x] -= 1
+                else:
+                    del self.pending[x]
+                if x in self.starts_left and self.starts_left[x] > 0:
+                    self.starts_left[x] -= 1
+
+    def next_halt(self, limit: int) -> int:
+        return min(limit, next_mark(self.engine.evaluations)) if self.settings.traced else limit
+
+    def record(self) -> None:
+        """Call this before the count moves on."""
+        if self.settings.traced:
+            now, last = self.engine.evaluations, self.trace[-1][0] if self.trace else 0
+            if now > last and now == next_mark(now - 1):
+                self.trace.append(self.trace_row())
+
+    def trace_row(self) -> Row:
+        engine = self.engine
+        return engine.evaluations, engine.size, engine.coverage.covered, engine.least_norm
+
+    def ask(self) -> Point:
+        if not self.queue and not self.asks:
+            self.settings.require_new_offspring("ask()", self.backend)
+            self.asks = True
+        if (engine := self.general_engine) is None:
+            engine = self.new_general_engine()
+            engine.restore(self.engine.state())
+            self.engine = self.general_engine = engine
+        x = self.queue[0] if self.queue else None
+        while x is None:
+            self.record()
+            x = engine.propose(self.next_halt(NO_LIMIT))
+        self.pending[x] = self.pending.get(x, 0) + 1
+        if self.queue:
+            del self.queue[0]
+        return x
+
+    def tell(self, x: Point, f: object, g: object) -> None:
+        self.require_pending(x)
+        if g is not None and self.problem.is_built_in and not self.problem.constrained:
+            raise ValueError("g cannot be given for the benchmark: pass constraints instead")
+        limits = self.constraints_at(x) if g is None else constraint_values(g, x)
+        values = None if total_violation(limits) else self.checked(f, x)
+        if values and self.problem.is_built_in:
+            true = self.required_objective().fun(x)
+            if values != true:
+                raise ValueError(f"f is {shown(f)}, but the benchmark gives {true} at {shown(x)}")
+        self.record()
+        self.count(x, values, limits, queued=False)
+
+    def forget(self, x: Point) -> None:
+        self.require_pending(x)
+        self.pending[x] -= 1
+        if not self.pending[x]:
+            del self.pending[x]
+
+    def require_pending(self, x: Point) -> None:
+        if x not in self.pending:
+            raise ValueError(f"x = {shown(x)} did not come from ask(), or was told already")
+
+    def result(self, stop_reason: str) -> Result:
+        engine = self.engine
+        X, F, exact, found_at = sorted_front(engine.front())
+        if not len(X) and not isinstance(maximize := self.problem.maximize, bool):
+            F = exact = F.reshape(0, len(maximize))
+        infeasible, trace = engine.violation is not None, None
+        if self.overflow and len(X):
+            self.overflow.look_at([tuple(np.abs(X).max(axis=0).tolist())])
+        if self.settings.traced and found_at is not None:
+            rows = [row for row in self.trace if row[0] < engine.evaluations]
+            rows += [self.trace_row()] if engine.evaluations else []
+            trace = trace_of(rows, found_at, self.problem.target is not None)
+        return Result(
+            X=X,
+            F=F,
+            exact_F=exact,
+            evaluations=engine.evaluations,
+            iterations=self.iterations,
+            discarded=engine.discarded,
+            stop_reason=stop_reason,
+            status="feasible" if len(X) else "infeasible" if infeasible else "empty",
+            least_violating=np.array(engine.stand_ins[0], np.int64) if infeasible else None,
+            violation=engine.violation,
+            first_hit=engine.coverage.first_hit,
+            origin_hit=engine.coverage.landmark_hit,
+            trace=trace,
+            backend=self.backend,
+            seed=self.settings.seed,
+            stream_version=self.settings.stream,
+        )
+
+    def snapshot(self) -> Snapshot:
+        self.record()
+        state = self.engine.state()
+        if not self.settings.traced:
+            state.found_at = [0] * len(state.points)
+        waiting = list(self.queue), listed(self.pending), listed(self.starts_left)
+        return Snapshot(self.problem, self.settings, state, *waiting, self.trace[:])
+
+
+def _counted(points: Iterable[Point]) -> dict[Point, int]:
+    counts: dict[Point, int] = {}
+    for x in points:
+        counts[x] = counts.get(x, 0) + 1
+    return counts
+
+
+def listed(counts: dict[Point, int]) -> list[Point]:
+    return [x for x, count in counts.items() for _ in range(count)]

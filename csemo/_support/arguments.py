@@ -1,0 +1,120 @@
+"""Checks of single arguments. Each returns a plain value, or raises an error that names it."""
+
+import math
+import reprlib
+from collections.abc import Callable, Collection, Sequence
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, TypeGuard
+
+import numpy as np
+from numpy.typing import NDArray
+
+# The concrete types come first: a check against an abstract one takes ten times as long.
+INTEGERS = (int, Integral, np.bool_)
+REALS = (float, int, Real, Decimal)
+BOOLS = (bool, np.bool_)
+
+
+def shown(value: object) -> str:
+    """A repr that is short enough for a message."""
+    short = reprlib.Repr()
+    short.maxtuple = short.maxlist = 12
+    short.maxother = short.maxstring = 80
+    try:
+        return short.repr(value)
+    except ValueError:  # Python refuses to print integers of thousands of digits
+        return f"<a huge {type(value).__name__}>"
+
+
+def plain(value: object) -> object:
+    """Arrays and their scalars as Python's own lists and numbers."""
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def is_sequence(value: object) -> TypeGuard[Sequence[object]]:
+    if isinstance(value, (tuple, list)):
+        return True
+    if value is None or isinstance(value, (int, float, str, bytes, bytearray)):
+        return False
+    return isinstance(value, Sequence)
+
+
+def whole(value: object, name: str) -> int:
+    """Any number that equals an integer: 2 or 2.0, but not 1.5."""
+    if isinstance(value, INTEGERS):
+        return int(value)
+    number: Any = value
+    if not isinstance(value, REALS):
+        raise TypeError(f"{name} must be an integer, not {shown(value)}")
+    if number != number or abs(number) == math.inf or int(number) != number:
+        raise ValueError(f"{name} must be an integer, not {shown(value)}")
+    return int(number)
+
+
+def integer(value: object, name: str, least: int, most: int = 2**62) -> int:
+    if isinstance(value, BOOLS):
+        raise TypeError(f"{name} must be an integer, not {value}")
+    number = whole(value, name)
+    if number < least:
+        raise ValueError(f"{name} must be at least {least}, not {shown(number)}")
+    if number > most:
+        raise ValueError(f"{name} must be at most {most:,}, not {shown(number)}")
+    return number
+
+
+def integers(values: object, name: str, count: int, least: int, most: int) -> list[int]:
+    if not is_sequence(values) or len(values) != count:
+        raise ValueError(f"{name} must be a list of {count:,} integers")
+    return [integer(value, name, least, most) for value in values]
+
+
+def nearest_float(value: Any) -> float:
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
+
+
+def nearest_floats(array: NDArray[np.generic]) -> NDArray[np.float64]:
+    if array.dtype != object:
+        return array.astype(np.float64)
+    return np.array([nearest_float(v) for v in array.flat], np.float64).reshape(array.shape)
+
+
+def real(value: object, name: str, above: float, below: float = math.inf) -> float:
+    """A float strictly between two limits."""
+    if isinstance(value, bool) or not isinstance(value, REALS):
+        raise TypeError(f"{name} must be a number, not {shown(value)}")
+    number = nearest_float(value)
+    if not above < number < below:
+        limit = "finite" if below == math.inf else f"less than {below:g}"
+        raise ValueError(f"{name} must be greater than {above:g} and {limit}, not {shown(value)}")
+    return number
+
+
+def flag(value: object, name: str) -> bool:
+    if not isinstance(value, BOOLS):
+        raise TypeError(f"{name} must be True or False, not {shown(value)}")
+    return bool(value)
+
+
+def choice(value: object, name: str, options: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in options:
+        listed = " or ".join(map(repr, options))
+        raise ValueError(f"{name} must be {listed}, not {shown(value)}")
+    return str(value)
+
+
+def function(value: object, name: str) -> Callable[..., object] | None:
+    if value is None or callable(value):
+        return value
+    raise TypeError(f"{name} must be callable, not {shown(value)}")
+
+
+def senses(maximize: object) -> bool | tuple[bool, ...]:
+    """`maximize`: one flag, or one for each objective."""
+    maximize = plain(maximize)
+    if is_sequence(maximize) and len(maximize):
+        return tuple(flag(up, "each entry of maximize") for up in maximize)
+    return flag(maximize, "maximize")

@@ -1,0 +1,15 @@
+"""Imports of optional packages."""
+
+from importlib import import_module
+from types import ModuleType
+
+
+def optional(module: str, extra: str) -> ModuleType:
+    try:
+        return import_module(module)
+    except ImportError as error:
+        package = module.partition(".")[0]
+        raise ImportError(
+            f"this needs {package}, which comes with csemo's extra `{extra}`: "
+            f"`python -m pip install {package}`"
+        ) from error

@@ -1,0 +1,37 @@
+"""Means with their uncertainty."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from csemo._backends.contract import FloatArray, IntArray
+
+
+class Estimate(NamedTuple):
+    """A sample of `runs` values: its mean, its standard deviation and a 95% interval of the mean.
+
+    The interval is Student's. What too few values leave undefined is NaN.
+    """
+
+    runs: int
+    mean: float
+    sd: float
+    low: float
+    high: float
+
+
+def estimate(values: IntArray | FloatArray) -> Estimate:
+    count = len(values)
+    mean = float(np.mean(values, dtype=np.float64)) if count else math.nan
+    if count < 2:
+        return Estimate(count, mean, math.nan, math.nan, math.nan)
+    sd = float(np.std(values, ddof=1, dtype=np.float64))
+    margin = student_95(count - 1) * sd / math.sqrt(count)
+    return Estimate(count, mean, sd, mean - margin, mean + margin)
+
+
+def student_95(degrees_of_freedom: int) -> float:
+    from scipy.special import stdtrit
+
+    return float(stdtrit(degrees_of_freedom, 0.975))

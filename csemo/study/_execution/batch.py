@@ -1,0 +1,124 @@
+"""What a worker does: some runs of one setting."""
+
+import copy
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from csemo._backends import backend_named
+from csemo._backends.contract import IntArray, Rules
+from csemo._problems.bounds import checked_box
+from csemo._problems.forms import Description, problem_of
+from csemo._problems.in_file import place_of
+from csemo._problems.integer_problem import IntegerProblem
+from csemo._results.result import Result
+from csemo._search.run import NO_LIMIT, Run
+from csemo._search.settings import settings_of
+from csemo._search.stop_rules import SLICE, finish
+from csemo._version import STREAM_VERSION
+from csemo.study._folder import details
+from csemo.study._outcomes import FIELDS
+from csemo.study._plan.plan import Setting
+
+
+@dataclass(frozen=True)
+class Job:
+    """What all batches of a study share."""
+
+    seed: int
+    max_evaluations: int | None
+    trace: bool
+    backend: str
+    problem: IntegerProblem | None = None
+    """A user's own. Otherwise each setting names its benchmark."""
+    resample: bool = False
+    stream_version: int = STREAM_VERSION
+
+    def run(self, setting: Setting, seed: int) -> Run:
+        problem = self.problem or problem_of(Description(*setting.benchmark()), self.backend)
+        settings = settings_of(
+            problem,
+            algorithm=setting.algorithm,
+            step=setting.step,
+            rng=seed,
+            resample=self.resample,
+            trace=self.trace,
+        )
+        return Run(problem, settings, self.backend)
+
+
+class Batch(NamedTuple):
+    job: Job
+    setting: Setting
+    runs: IntArray
+
+
+class Finished(NamedTuple):
+    """The first runs of a batch: all of them, unless it was cancelled or one failed."""
+
+    rows: IntArray
+    details: list[str]
+    seconds: float
+    error: BaseException | None = None
+
+
+def execute(batch: Batch, cancel: threading.Event | None = None) -> Finished:
+    job, start = batch.job, time.monotonic()
+    if job.stream_version != STREAM_VERSION:
+        raise RuntimeError("a worker has a version of csemo with another stream: install the same")
+    cancelled = cancel.is_set if cancel else lambda: False
+    if job.problem is None and not job.trace:
+        return Finished(_in_one_engine(batch, cancelled), [], time.monotonic() - start)
+    rows, lines, error = [], [], None
+    seeds = batch.setting.seeds(job.seed, batch.runs)
+    try:
+        for number, seed in zip(batch.runs.tolist(), seeds.tolist(), strict=True):
+            run = job.run(batch.setting, seed)
+            if (reason := finish(run, job.max_evaluations, cancelled)) == "interrupted":
+                break
+            result = run.result(reason)
+            lines.append(details.line(batch.setting, number, result))
+            rows.append(row_of(batch.setting, result))
+    except (Exception, SystemExit) as failure:
+        place_of(failure)
+        error = failure if cancel else _portable(failure)
+        error.add_note(f"It arose in run {batch.runs[len(rows)]} of setting {batch.setting.key}.")
+    table = np.array(rows, np.int64).reshape(-1, len(FIELDS))
+    return Finished(table, lines, time.monotonic() - start, error)
+
+
+def _portable(error: BaseException) -> BaseException:
+    """What a worker process can send back. Pickling drops the traceback, so it becomes a note."""
+    trail = "".join(traceback.format_tb(error.__traceback__, limit=-2)).rstrip()
+    try:
+        portable = copy.deepcopy(error)  # this fails where pickling would
+    except Exception:
+        portable = RuntimeError(f"{type(error).__name__}: {error}")
+    if not place_of(portable):
+        portable.add_note(trail)
+    return portable
+
+
+def _in_one_engine(batch: Batch, cancelled: Callable[[], bool]) -> IntArray:
+    """Seeding and all, with no Python between two runs."""
+    job, s = batch.job, batch.setting
+    benchmark, start = s.benchmark()
+    rules = Rules(s.n, s.algorithm, s.law, s.parameter, *checked_box(None, s.n))
+    engine = backend_named(job.backend).RudolphEngine(rules, 0, [start], benchmark.a, False)
+    seeds, parts = s.seeds(job.seed, batch.runs), [np.empty((0, len(FIELDS) - 1), np.int64)]
+    while len(seeds) and not cancelled():
+        parts.append(engine.repeat(seeds, job.max_evaluations or NO_LIMIT, SLICE))
+        seeds = seeds[len(parts[-1]) :]
+    rows = np.concatenate(parts)
+    return np.column_stack([rows[:, 0], rows[:, 0] - 1, rows[:, 1:]])
+
+
+def row_of(setting: Setting, result: Result) -> list[int]:
+    covered = 0 if setting.a is None else int((result.F.sum(axis=1) == 2 * setting.a).sum())
+    hits = result.first_hit or 0, result.origin_hit or 0
+    return [result.evaluations, result.iterations, *hits, result.discarded, len(result.X), covered]

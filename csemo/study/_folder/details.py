@@ -1,0 +1,88 @@
+"""details.jsonl: a line for each run, with its trace, or its front on a user's objective."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from csemo._backends.contract import ValueArray, Values
+from csemo._results.result import Result
+from csemo._results.trace import Trace
+from csemo._support.exact_json import decode, encode
+from csemo.study._plan.plan import Setting, StudyError
+
+NAME = "details.jsonl"
+MAX_FOUND_AT = 1025
+"""Of a larger front, so many evenly spaced first-hit times are kept."""
+
+Offsets = dict[tuple[str, int], int]
+
+
+def line(setting: Setting, run: int, result: Result) -> str:
+    record: dict[str, Any] = {"setting": setting.key, "run": run}
+    if setting.a is None:
+        record.update(X=result.X.tolist(), F=result.exact_F.tolist())
+    if trace := result.trace:
+        size = len(trace.found_at)
+        ranks = np.linspace(0, size - 1, min(size, MAX_FOUND_AT)).round().astype(np.int64)
+        record["trace"] = {
+            "evaluations": trace.evaluations.tolist(),
+            "size": trace.size.tolist(),
+            "covered": None if trace.covered is None else trace.covered.tolist(),
+            "least_norm": trace.least_norm.tolist(),
+            "found_at": trace.found_at[ranks].tolist(),
+        }
+    return json.dumps(encode(record), separators=(",", ":")) + "\n"
+
+
+def index(folder: Path) -> Offsets:
+    """Where the line of each run starts. One that a crash cut off is left out."""
+    offsets: Offsets = {}
+    if (folder / NAME).exists():
+        with (folder / NAME).open("rb") as file:
+            at = 0
+            for text in file:
+                try:
+                    record = json.loads(text)
+                    offsets[record["setting"], record["run"]] = at
+                except (ValueError, TypeError, KeyError, RecursionError):
+                    pass
+                at += len(text)
+    return offsets
+
+
+def close_last_line(folder: Path) -> None:
+    """So that the next line does not join one that a crash cut off."""
+    with (folder / NAME).open("a+b") as file:
+        if file.tell():
+            file.seek(-1, 2)
+            file.write(b"" if file.read(1) == b"\n" else b"\n")
+
+
+def records(folder: Path, offsets: Offsets, key: str, runs: list[int]) -> Iterator[dict[str, Any]]:
+    if lacking := [run for run in runs if (key, run) not in offsets]:
+        raise StudyError(
+            f"{folder / NAME} lacks run {lacking[0]} of setting {key}: "
+            "run the sweep again to restore it"
+        )
+    if runs:
+        with (folder / NAME).open("rb") as file:
+            for run in runs:
+                file.seek(offsets[key, run])
+                yield decode(json.loads(file.readline()))
+
+
+def trace_from(stored: dict[str, Any]) -> Trace:
+    evaluations, size, found_at = (
+        np.array(stored[name], np.int64) for name in ("evaluations", "size", "found_at")
+    )
+    covered = None if stored["covered"] is None else np.array(stored["covered"], np.int64)
+    return Trace(evaluations, size, covered, np.array(stored["least_norm"], np.float64), found_at)
+
+
+def exact_array(F: list[Values]) -> ValueArray:
+    """A plain array if that rounds nothing, or else one of Python numbers."""
+    array = np.array(F) if F else np.empty((0, 0))
+    return array if array.tolist() == F else np.array(F, object)

@@ -1,0 +1,91 @@
+"""manifest.json: what a study folder is to hold (docs/formats.md)."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from csemo._backends.contract import ALGORITHMS
+from csemo._search.laws import LAWS
+from csemo._support.arguments import choice, flag, integer
+from csemo._support.files import replacing
+from csemo._support.seeds import MAX_SEED_BITS
+from csemo._version import STREAM_VERSION, __version__
+from csemo.study._plan.plan import Entry, Plan, Setting, StudyError
+
+NAME = "manifest.json"
+FORMAT = "csemo-study"
+VERSION = 1
+
+
+def write(folder: Path, plan: Plan) -> None:
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "csemo_version": __version__,
+        "stream_version": STREAM_VERSION,
+        "seed": str(plan.seed),
+        "runs": plan.runs,
+        "max_evaluations": plan.max_evaluations,
+        "trace": plan.trace,
+        "objective": plan.objective,
+        "settings": [
+            {"setting": s.key, **asdict(s), "step_label": step, "start_label": start}
+            for s, step, start in plan.entries
+        ],
+    }
+    with replacing(folder / NAME) as file:
+        json.dump(document, file, indent=1)
+        file.write("\n")
+
+
+def read(folder: Path) -> Plan:
+    path = folder / NAME
+    if not path.is_file():
+        raise StudyError(f"{folder} is not a study: it has no {NAME}")
+    try:
+        document = json.loads(path.read_bytes())
+        if not isinstance(document, dict) or document.get("format") != FORMAT:
+            raise StudyError(f"{path} is not the manifest of a csemo study")
+        for key, newest in (("version", VERSION), ("stream_version", STREAM_VERSION)):
+            if integer(document[key], key, 1) > newest:
+                raise StudyError(
+                    f"{path} has {key} {document[key]}, which is newer than "
+                    f"csemo {__version__} can read: upgrade csemo"
+                )
+        return _plan(document)
+    except StudyError:
+        raise
+    except KeyError as error:
+        raise StudyError(f"{path} is damaged: it lacks {error}") from error
+    except (TypeError, ValueError, RecursionError) as error:
+        raise StudyError(f"{path} is damaged: {error}") from error
+
+
+def _plan(document: dict[str, Any]) -> Plan:
+    budget, objective = document["max_evaluations"], document["objective"]
+    entries = tuple(_entry(item, objective is None) for item in document["settings"])
+    if not entries:
+        raise ValueError("it has no settings")
+    return Plan(
+        entries,
+        integer(document["runs"], "runs", 1),
+        integer(int(document["seed"]), "seed", 0, 2**MAX_SEED_BITS),
+        None if budget is None else integer(budget, "max_evaluations", 1),
+        flag(document["trace"], "trace"),
+        None if objective is None else {**objective, "name": str(objective["name"])},
+    )
+
+
+def _entry(item: dict[str, Any], on_benchmark: bool) -> Entry:
+    setting = Setting(
+        choice(item["algorithm"], "algorithm", ALGORITHMS),
+        choice(item["law"], "law", LAWS),
+        float(item["parameter"]),
+        integer(item["n"], "n", 1),
+        integer(item["a"], "a", 0) if on_benchmark else None,
+        integer(item["start"], "start", 0) if on_benchmark else None,
+    )
+    if setting.key != item["setting"]:
+        raise ValueError(f"the values of setting {item['setting']} have been changed")
+    return Entry(setting, str(item["step_label"]), str(item["start_label"]))

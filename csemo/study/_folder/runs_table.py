@@ -1,0 +1,160 @@
+"""runs.csv: a row for each run. It is written one way, and read as spreadsheets save it too."""
+
+import codecs
+import csv
+import re
+from collections.abc import Iterator
+from operator import itemgetter
+from pathlib import Path
+
+from csemo._backends.contract import IntArray
+from csemo._search.laws import BilateralGeometric
+from csemo._support.files import replacing
+from csemo.study._outcomes import FIELDS, Outcomes
+from csemo.study._plan.plan import SEED_RANGE, Plan, Setting, StudyError
+
+NAME = "runs.csv"
+# stop_reason comes last, so that a row that was cut off cannot pass for a whole one.
+COLUMNS = (
+    *("setting", "algorithm", "law", "parameter", "mean_step", "a", "n", "start", "run", "seed"),
+    *("evaluations", "iterations", "first_hit", "cover", "origin_hit", "discarded", "size"),
+    *("covered", "stop_reason"),
+)
+_NEEDED = ("setting", "stop_reason", "seed", "run", "cover", *FIELDS)
+_STOP_REASONS = ("max_evaluations", "front_covered")
+_WHOLE = re.compile(r"(\d{1,19})(?:[.,]0{1,2})?", re.ASCII)
+
+
+def setting_cells(setting: Setting) -> list[str | int | float | None]:
+    """The values of the columns up to `start`."""
+    step = setting.step
+    mean_step = float(f"{step.mean_step:.12g}") if isinstance(step, BilateralGeometric) else None
+    law = setting.algorithm, setting.law, setting.parameter or None, mean_step
+    return [setting.key, *law, setting.a, setting.n, setting.start]
+
+
+def lines(plan: Plan, setting: Setting, runs: IntArray, rows: IntArray) -> Iterator[str]:
+    head = ",".join("" if cell is None else str(cell) for cell in setting_cells(setting))
+    goal = setting.front_size
+    for at in range(0, len(runs), 4096):
+        part = slice(at, at + 4096)
+        numbers = runs[part].tolist(), setting.seeds(plan.seed, runs[part]).tolist()
+        for run, seed, row in zip(*numbers, rows[part].tolist(), strict=True):
+            evaluations, iterations, first_hit, origin_hit, discarded, size, covered = row
+            finished = covered == goal
+            yield (
+                f"{head},{run},{seed},{evaluations},{iterations},{first_hit or ''},"
+                f"{evaluations - first_hit if finished else ''},{origin_hit or ''},{discarded},"
+                f"{size},{covered if goal else ''},{_STOP_REASONS[finished]}\n"
+            )
+
+
+def write(folder: Path, outcomes: Outcomes) -> None:
+    """The whole table, in the order of the plan."""
+    with replacing(folder / NAME) as file:
+        file.write(",".join(COLUMNS) + "\n")
+        for setting, runs, rows in outcomes:
+            file.writelines(lines(outcomes.plan, setting, runs, rows))
+
+
+def read(folder: Path, plan: Plan) -> tuple[Outcomes, list[str]]:
+    """The outcomes, and the names of columns that someone added."""
+    path, outcomes = folder / NAME, Outcomes(plan)
+    if not path.exists() or not path.stat().st_size:
+        return outcomes, []
+    with path.open("rb") as raw:
+        start = raw.read(4)
+    if start.startswith(b"PK"):
+        raise StudyError(f"{path} is a workbook, not text: save it as CSV")
+    wide = start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    with path.open(encoding="utf-16" if wide else "utf-8-sig", errors="replace") as file:
+        reader = _Reader(outcomes, file)
+        try:
+            return outcomes, reader.read()
+        except (ValueError, csv.Error) as error:
+            raise StudyError(f"{path}, line {reader.line_number}: {error}") from None
+
+
+class _Reader:
+    def __init__(self, outcomes: Outcomes, file: Iterator[str]) -> None:
+        self.outcomes = outcomes
+        plan = outcomes.plan
+        self.first_seeds = {key: s.first_seed(plan.seed) for key, s in plan.settings.items()}
+        self.line_number = 0
+        self.line_ended = True
+        self.lines = self.numbered(file)
+
+    def numbered(self, file: Iterator[str]) -> Iterator[str]:
+        for line in file:
+            self.line_number += 1
+            self.line_ended = line.endswith("\n")
+            if line.strip(' \t\n\0\x1a,;|"') and not line.startswith(("sep=", '"sep=', "#")):
+                yield line
+
+    def read(self) -> list[str]:
+        first = next(self.lines, "")
+        delimiter = max(",;\t|", key=first.count)
+        cells = next(csv.reader([first], delimiter=delimiter, skipinitialspace=True))
+        header = [name.strip().lower() for name in cells]
+        if missing := [name for name in _NEEDED if header.count(name) != 1]:
+            raise ValueError(
+                f"the first row must be a header with one each of {', '.join(missing)}"
+            )
+        pick = itemgetter(*map(header.index, _NEEDED))
+        foreign = {name for name in header if name and name not in COLUMNS}
+        unnamed = [i for i, name in enumerate(header) if not name]
+        width = max(map(header.index, _NEEDED)) + 1
+        for cells in csv.reader(self.lines, delimiter=delimiter, skipinitialspace=True):
+            whole = len(cells) >= width and pick(cells)[1].strip().lower() in _STOP_REASONS
+            if not whole and not self.line_ended:
+                break  # a crash cut the last row off; its run is done again
+            if len(cells) < width or any(cell.strip() for cell in cells[len(header) :]):
+                raise ValueError(
+                    f"it has {len(cells)} cells and the header has {len(header)}; "
+                    "commas inside numbers need quotes, or semicolons between cells"
+                )
+            self.enter(*pick(cells))
+            foreign.update(f"column {i + 1}" for i in unnamed if "".join(cells[i : i + 1]).strip())
+        return sorted(foreign)
+
+    def enter(self, key: str, stop_reason: str, seed: str, *cells: str) -> None:
+        plan, key = self.outcomes.plan, key.strip().lower()
+        if key not in plan.settings:
+            raise ValueError(f"setting {key!r} is not in the manifest")
+        try:
+            run, cover, *row = [int(cell) if cell else 0 for cell in cells]
+        except ValueError:
+            run, cover, *row = map(_whole_number, cells, _NEEDED[3:])
+        evaluations, iterations, first_hit, origin_hit, _, _, covered = row
+        if not 0 <= run < plan.runs or not cells[0].strip():
+            raise ValueError(f"run is {cells[0]!r}, but the study has runs 0 to {plan.runs - 1}")
+        expected = (self.first_seeds[key] + run) % SEED_RANGE
+        if seed.isdecimal() and abs(int(seed) - expected) > expected / 100:  # it may be rounded
+            raise ValueError(f"seed is {seed}, not {expected}: is this another study's table?")
+        goal = plan.settings[key].front_size
+        finished = covered == goal
+        if stop_reason.strip().lower() != _STOP_REASONS[finished]:
+            raise ValueError(f"stop_reason is {stop_reason!r}, not {_STOP_REASONS[finished]!r}")
+        if (
+            not 0 <= min(row) <= max(row) == evaluations < 2**63
+            or not (iterations < evaluations if goal is None else iterations + 1 == evaluations)
+            or bool(first_hit) != bool(covered)
+            or (finished and (not origin_hit or cover != evaluations - first_hit))
+        ):
+            raise ValueError("its counts contradict each other: one is missing, rounded or edited")
+        table = self.outcomes.tables[key]
+        if table[run, 0] and table[run].tolist() != row:
+            raise ValueError(f"run {run} of setting {key} appears twice, with different numbers")
+        table[run] = row
+
+
+def _whole_number(cell: str, column: str) -> int:
+    text = cell.strip()
+    if text in ("", "NA"):
+        return 0
+    if match := _WHOLE.fullmatch(text):
+        return int(match[1])
+    raise ValueError(
+        f"{column} is {cell!r}, not a plain whole number; "
+        "save it without thousands separators, rounding or exponents"
+    )

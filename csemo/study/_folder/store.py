@@ -1,0 +1,96 @@
+"""A study folder while a sweep writes to it."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from csemo._backends.contract import IntArray
+from csemo._support.files import DRAFT_SUFFIX
+from csemo.study._plan.plan import Plan, Setting, StudyError
+
+from . import details, manifest, runs_table
+
+LOCK = ".lock"
+
+
+@contextmanager
+def writing(folder: Path, plan: Plan, extend: bool) -> Iterator["Store"]:
+    """The operating system holds the lock, so it goes when the process does, however it ends."""
+    if folder.exists() and not folder.is_dir():
+        raise StudyError(f"{folder} is a file, not a folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    is_study = (folder / manifest.NAME).exists()
+    if not is_study and any(not path.name.startswith(".") for path in folder.iterdir()):
+        raise StudyError(f"{folder} is not empty and is not a study: choose another folder")
+    lock = FileLock(folder / LOCK)
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        raise StudyError(f"another process is writing to {folder}") from None
+    try:
+        yield Store(folder, plan, extend)
+    finally:
+        lock.release()
+
+
+class Store:
+    """Rows are appended as they come, and put in order at the end."""
+
+    def __init__(self, folder: Path, plan: Plan, extend: bool) -> None:
+        self.folder, self.plan = folder, plan
+        self.is_torn = False
+        """A write did not finish. A file may end in half a line, and nothing may follow that."""
+        is_new = not (folder / manifest.NAME).exists()
+        grows = not is_new and self.compare(manifest.read(folder), extend)
+        self.outcomes, foreign = runs_table.read(folder, plan)
+        if foreign:
+            raise StudyError(
+                f"{folder / runs_table.NAME} has columns that continuing would lose: "
+                f"{', '.join(foreign)}. Keep a copy, and remove them"
+            )
+        for name in (manifest.NAME, runs_table.NAME):
+            for draft in folder.glob(f".{name}.*{DRAFT_SUFFIX}"):
+                draft.unlink()
+        if is_new or grows:
+            manifest.write(folder, plan)
+        if plan.has_details:
+            self.redo_runs_without_details()
+        self.put_in_order()
+
+    def compare(self, stored: Plan, extend: bool) -> bool:
+        """True if the plan adds to the stored one. An error if it may not replace that."""
+        conflicts, additions = self.plan.differences(stored)
+        if conflicts or (additions and not extend):
+            advice = "" if conflicts else ", or pass extend=True (--extend) to add to it"
+            raise StudyError(
+                f"{self.folder} holds a study with different settings: "
+                f"{'; '.join(conflicts + additions)}. Choose another folder{advice}"
+            )
+        return self.plan.entries != stored.entries or bool(additions)
+
+    def redo_runs_without_details(self) -> None:
+        details.close_last_line(self.folder)
+        offsets = details.index(self.folder)
+        for setting, runs, _ in self.outcomes:
+            lacking = [run for run in runs.tolist() if (setting.key, run) not in offsets]
+            self.outcomes.tables[setting.key][lacking] = 0
+
+    def add(self, setting: Setting, runs: IntArray, rows: IntArray, lines: list[str]) -> None:
+        self.is_torn = True
+        if lines:
+            self.append(details.NAME, lines)
+        self.append(runs_table.NAME, runs_table.lines(self.plan, setting, runs, rows))
+        self.outcomes.tables[setting.key][runs] = rows
+        self.is_torn = False
+
+    def append(self, name: str, lines: Iterable[str]) -> None:
+        with (self.folder / name).open("a", encoding="utf-8", newline="") as file:
+            file.write("".join(lines))
+            file.flush()
+            os.fsync(file.fileno())
+
+    def put_in_order(self) -> None:
+        runs_table.write(self.folder, self.outcomes)

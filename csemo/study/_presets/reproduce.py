@@ -1,0 +1,159 @@
+"""The empirical section of Doerr, Krejca and Rudolph's paper, as a study."""
+
+import csv
+import math
+from concurrent.futures import Executor
+from importlib.resources import files
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from csemo._search.laws import BilateralGeometric, PowerLaw, UnitStep
+from csemo._support.arguments import flag, integer
+from csemo._support.files import PathLike
+from csemo.study._analysis.figures import new_figure
+from csemo.study._analysis.report import publish
+from csemo.study._analysis.tables import Report, Table, number
+from csemo.study._estimates import Estimate
+from csemo.study._execution.workers import DaskClient
+from csemo.study._plan.grid import Axis, Step, axis, benchmark_grid, steps_of
+from csemo.study._plan.plan import Entry, Plan
+from csemo.study._study import Study, Summary
+from csemo.study._sweep import carry_out, plan_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+A, A_RANGE = 200, range(20, 201, 20)
+STEP_SIZES = (5, 10, 20, 50, 100, 200, 500)
+PUBLISHED_RUNS = 50
+_COLUMNS = {"first_hit": "first_hit", "cover": "cover", "evaluations": "total"}
+
+
+def reproduce(
+    out: PathLike,
+    *,
+    scenario: Axis[int] = (1, 2),
+    n: Axis[int] = (2, 4, 10),
+    runs: int = PUBLISHED_RUNS,
+    seed: int = 0,
+    literal_q: bool = False,
+    extend: bool = False,
+    workers: int | None = None,
+    executor: Executor | DaskClient | None = None,
+    progress: bool = False,
+) -> Report:
+    """Run the paper's experiments into the folder `out`, or continue there.
+
+    Scenario 1 gives its tables beside the published means, and scenario 2 its figures. The step
+    size that the paper calls 1/q is taken as the mean step; `literal_q` takes it at its word.
+    """
+    paper = Paper(scenario, n, literal_q)
+    study = carry_out(
+        paper.plan(runs, seed), out, None, extend, workers, executor, progress=progress
+    )
+    return paper.report(study)
+
+
+class Paper:
+    def __init__(self, scenario: object, n: object, literal_q: object) -> None:
+        self.scenarios = sorted({integer(s, "scenario", 1, 2) for s in axis(scenario, "scenario")})
+        self.ns = sorted({integer(value, "n", 2) for value in axis(n, "n")})
+        self.literal_q = flag(literal_q, "literal_q")
+
+    def geometric(self, size: int | None) -> Step:
+        """The law of this step size, or of a/4."""
+        if not self.literal_q:
+            return steps_of(None, size or "a/4")[0]
+        label = f"geometric 1/q={size or 'a/4'}"
+        return Step(label, lambda a: BilateralGeometric(1 / (size or (a or 0) / 4)))
+
+    def entries(self, scenario: int, n: int) -> list[Entry]:
+        unit, power = steps_of([UnitStep(), PowerLaw(1.5)], None)
+        sizes, a = (STEP_SIZES, A) if scenario == 1 else ([None], A_RANGE)
+        return benchmark_grid("gsemo", [unit, *map(self.geometric, sizes), power], a, n, "100a")
+
+    def plan(self, runs: object, seed: object) -> Plan:
+        entries = [e for s in self.scenarios for n in self.ns for e in self.entries(s, n)]
+        return plan_of(list(dict.fromkeys(entries)), runs, seed)
+
+    def report(self, study: Study) -> Report:
+        records = {record["setting"]: record for record in study.summary()}
+
+        def results(scenario: int, n: int) -> list[Summary]:
+            return [records[entry.setting.key] for entry in self.entries(scenario, n)]
+
+        tables = [self.table(n, results(1, n)) for n in self.ns if 1 in self.scenarios]
+        curves = {n: results(2, n) for n in self.ns if 2 in self.scenarios}
+        tables += [self.curve_table(curves)] if curves else []
+        return publish(
+            tables,
+            study.folder,
+            "tables",
+            lambda: {f"scenario2_n{n}": self.figure(n, curve) for n, curve in curves.items()},
+        )
+
+    def table(self, n: int, records: list[Summary]) -> Table:
+        rows, published = [], _published()
+        for record, size in zip(records, ("", *map(str, STEP_SIZES), ""), strict=True):
+            row = [{"unit": "U", "geometric": "E", "power": "P"}[record["law"]], size]
+            paper = published.get((str(n), record["law"], size))
+            for key, column in _COLUMNS.items():
+                ours = record[key]
+                row.append(number(ours.mean) + f" ± {ours.sd / ours.mean:4.0%}" * (ours.runs > 1))
+                if paper:
+                    mean, percent = float(paper[column]), float(paper[f"{column}_sd_pct"])
+                    z = distance(ours, mean, mean * percent / 100)
+                    row += [number(mean), "-" if math.isnan(z) else f"{z:+.1f}"]
+                else:
+                    row += ["-", "-"]
+            rows.append(row)
+        return Table(
+            f"Scenario 1: GSEMO, a = {A}, n = {n}, {records[0]['runs']} runs a row; evaluations",
+            ["", "1/q" if self.literal_q else "E|Z|"]
+            + [cell for name in ("1st hit", "cover", "total") for cell in (name, "paper", "z")],
+            rows,
+            [
+                "U: unit steps. E: geometric. P: power law, beta = 1.5. Mean ± relative sd.",
+                "z: our mean less the paper's, in standard errors of that difference.",
+            ]
+            * (n == self.ns[-1]),
+        )
+
+    def curve_names(self) -> list[str]:
+        size = "1/q" if self.literal_q else "mean step"
+        return ["unit steps", f"geometric, {size} = a/4", "power law, beta = 1.5"]
+
+    def curve_table(self, curves: dict[int, list[Summary]]) -> Table:
+        rows = [
+            [str(n), str(a), *(number(r["evaluations"].mean) for r in curve[i :: len(A_RANGE)])]
+            for n, curve in curves.items()
+            for i, a in enumerate(A_RANGE)
+        ]
+        title = "Scenario 2: GSEMO, mean evaluations to cover the front"
+        return Table(title, ["n", "a", *self.curve_names()], rows, labels=0)
+
+    def figure(self, n: int, curve: list[Summary]) -> "Figure":
+        figure, (every, quick) = new_figure(2, width=10, height=4)
+        numbers = [(record["evaluations"].mean, record["evaluations"].sd) for record in curve]
+        for i, (mean, sd) in enumerate(np.reshape(numbers, (3, -1, 2)).transpose(0, 2, 1)):
+            for ax in (every, quick)[: 1 + (i > 0)]:
+                ax.plot(A_RANGE, mean, f"C{i}o-", markersize=4, label=self.curve_names()[i])
+                ax.plot(A_RANGE, mean - sd, f"C{i}:", A_RANGE, mean + sd, f"C{i}:")
+        every.set(xlabel="a", ylabel="evaluations to cover the front", yscale="log")
+        quick.set(xlabel="a", ylim=(0, None), title="without unit steps, linear scale")
+        every.set_title("all three laws, log scale")
+        every.legend(fontsize="small")
+        figure.suptitle(f"GSEMO, n = {n}: mean of {curve[0]['runs']} runs; dotted: ± 1 sd")
+        return figure
+
+
+def distance(ours: Estimate, mean: float, sd: float) -> float:
+    """From a published mean to ours, in standard errors. Both are sample means."""
+    return (ours.mean - mean) / math.sqrt(ours.sd**2 / ours.runs + sd**2 / PUBLISHED_RUNS)
+
+
+def _published() -> dict[tuple[str, str, str], dict[str, str]]:
+    """The paper's Tables 1 and 2."""
+    rows = csv.DictReader(files(__package__).joinpath("published.csv").read_text().splitlines())
+    return {(row["n"], row["law"], row["mean_step"]): row for row in rows}
