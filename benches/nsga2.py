@@ -15,16 +15,18 @@ class OnRows(Problem):
     """`evaluate` gets a row for each point, and returns a dict with F and perhaps G."""
 
     def __init__(self, evaluate: Callable[[Any], dict[str, Any]], **shape: Any) -> None:
-        super().__init__(n_obj=2, vtype=int, **shape)
+        super().__init__(vtype=int, **{"n_obj": 2, **shape})
         self.on_rows = evaluate
 
     def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **more: Any) -> None:
         out.update(self.on_rows(x.astype(int)))
 
 
-def started(problem: Problem, size: int, seed: int) -> NSGA2:
+def integer_operators() -> dict[str, object]:
     rounding = {"prob": 1.0, "eta": 3.0, "vtype": float, "repair": RoundingRepair()}
-    algorithm = NSGA2(
-        size, IntegerRandomSampling(), crossover=SBX(**rounding), mutation=PM(**rounding)
-    )
+    return {"crossover": SBX(**rounding), "mutation": PM(**rounding)}
+
+
+def started(problem: Problem, size: int, seed: int) -> NSGA2:
+    algorithm = NSGA2(size, IntegerRandomSampling(), **integer_operators())
     return algorithm.setup(problem, termination=("n_gen", 10**9), seed=seed)

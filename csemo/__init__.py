@@ -1,10 +1,14 @@
 """Exact, fast multi-objective optimisation over unbounded integers."""
 
+from ._support import early_ctrl_c as _early_ctrl_c  # noqa: F401  # isort: skip  # before NumPy
 from ._crosscheck import CrosscheckResult, crosscheck
 from ._problems.c_objective import CObjective
+from ._problems.problem import Problem
 from ._problems.rudolph import RudolphBenchmark
+from ._problems.variables import Integers
 from ._results.archive import ParetoArchive
 from ._results.fronts import write_fronts
+from ._results.history import History
 from ._results.result import Result
 from ._results.trace import Trace
 from ._search.checkpoint import CheckpointError
@@ -13,6 +17,7 @@ from ._search.minimize import minimize
 from ._search.optimizer import Optimizer
 from ._search.overflow_warning import IntegerOverflowWarning
 from ._search.progress import Progress
+from ._search.solve import solve
 from ._support import public_names
 from ._version import STREAM_VERSION, __version__
 
@@ -22,10 +27,13 @@ __all__ = [
     "CObjective",
     "CheckpointError",
     "CrosscheckResult",
+    "History",
     "IntegerOverflowWarning",
+    "Integers",
     "Optimizer",
     "ParetoArchive",
     "PowerLaw",
+    "Problem",
     "Progress",
     "Result",
     "RudolphBenchmark",
@@ -35,6 +43,7 @@ __all__ = [
     "__version__",
     "crosscheck",
     "minimize",
+    "solve",
     "write_fronts",
 ]
 

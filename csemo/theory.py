@@ -50,12 +50,12 @@ def runtime_bounds(
         raise ValueError(f"n must be at least 2 for the paper's bounds, not {n}")
     norm = rudolph.norm(checked_point(x0, "x0", n))
     choice(algorithm, "algorithm", ("gsemo", "semo"))
+    step = checked_law(step)
     if isinstance(step, PowerLaw):
         first, second = _power_law(a, n, norm, step.beta)
     elif isinstance(step, BilateralGeometric):
         first, second = _geometric(a, n, norm, step.q)
     else:
-        checked_law(step)
         wait = 2.0 * n * (2 * a + 1) * (math.e if algorithm == "gsemo" else 1)
         first, second = wait * norm, wait * 2 * a
     return RuntimeBounds(first, second, first + second)

@@ -5,6 +5,8 @@ import sys
 import time
 from pathlib import Path
 
+import csemo
+
 DATA = Path(__file__).parent / "data"
 ROOT = Path(__file__).parent.parent
 
@@ -47,3 +49,31 @@ def wait_until(condition):
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.01)
+
+
+def shelf(boards, depth, grade):
+    return {"price": boards * depth * grade, "area": boards * depth, "sag": depth / grade - 20}
+
+
+def shelf_problem(fun=shelf, **changes):
+    arguments = {
+        "variables": {
+            "boards": range(1, 7),
+            "depth": range(20, 61, 5),
+            "grade": [1.0, 1.5, 2.5, 4.0],
+        },
+        "objectives": {"price": "min", "area": "max"},
+        "constraints": ["sag"],
+    }
+    return csemo.Problem(fun, **(arguments | changes))
+
+
+class Recorded:
+    """A function that keeps its calls."""
+
+    def __init__(self, fun):
+        self.fun, self.calls = fun, []
+
+    def __call__(self, *x, **by_name):
+        self.calls.append(x[0] if x else by_name)
+        return self.fun(*x, **by_name)

@@ -57,5 +57,17 @@ def test_a_cython_capsule_is_an_objective(client, backend):
         objective, [50], bounds=(-99, 99), max_evaluations=500, rng=1, backend=backend
     )
     assert rows(result.F) == [(0, 3), (1, 2), (2, 1), (3, 0)]
-    with pytest.raises(TypeError, match="signature"):
-        csemo.CObjective(client.__pyx_capi__["other"], 2)
+    for name in ("other", "unsigned_x"):
+        with pytest.raises(TypeError, match="signature"):
+            csemo.CObjective(client.__pyx_capi__[name], 2)
+    free = csemo.CObjective(client.__pyx_capi__["distance"], 2, nogil=True)
+    again = csemo.minimize(free, [50], bounds=(-99, 99), max_evaluations=500, rng=1)
+    assert rows(again.X) == rows(result.X)
+
+
+def test_a_capsule_that_calls_python(client, backend):
+    objective = csemo.CObjective(client.__pyx_capi__["with_python"], 2)
+    options = {"x0": [50], "max_evaluations": 500, "rng": 1, "backend": backend}
+    assert len(csemo.minimize(objective, bounds=(-8, 99), **options).F) == 4
+    with pytest.raises(KeyError, match="far"):
+        csemo.minimize(objective, bounds=(-99, 99), **options)

@@ -13,9 +13,10 @@ from oracles import python
 
 PACKAGE = Path(csemo.__file__).parent
 PUBLIC = {
-    "csemo": "BilateralGeometric CObjective CheckpointError CrosscheckResult "
-    "IntegerOverflowWarning Optimizer ParetoArchive PowerLaw Progress Result RudolphBenchmark "
-    "STREAM_VERSION StepLaw Trace UnitStep __version__ crosscheck minimize write_fronts",
+    "csemo": "BilateralGeometric CObjective CheckpointError CrosscheckResult History "
+    "IntegerOverflowWarning Integers Optimizer ParetoArchive PowerLaw Problem Progress Result "
+    "RudolphBenchmark STREAM_VERSION StepLaw Trace UnitStep __version__ crosscheck minimize "
+    "solve write_fronts",
     "csemo.study": "Estimate Report Study StudyError growth report reproduce sweep",
     "csemo.theory": "RuntimeBounds runtime_bounds",
     "csemo.capi": "Archive Steps get_include",
@@ -63,7 +64,7 @@ ROOMS = [
     ("_cli", "__main__"),
     ("study", "integrations", "_crosscheck", "theory", "__init__"),
     ("_search",),
-    ("_results",),
+    ("_results", "_workers"),
     ("_problems",),
     ("_backends",),
     ("_support", "_version"),

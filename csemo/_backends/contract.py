@@ -31,12 +31,17 @@ class Traits(NamedTuple):
     """Its module and class, in the folder `algorithms` of each backend."""
     stream: int
     """The rules by which a seed becomes a run (docs/stream.md)."""
+    uses_law: bool = True
+    """If not, it picks its own moves, and never proposes a point twice."""
 
 
 ALGORITHMS = {
     "gsemo": Traits("semo.Semo", stream=1),
     "semo": Traits("semo.Semo", stream=1),
+    "adaptive": Traits("adaptive.algorithm.Adaptive", stream=2, uses_law=False),
 }
+NEWEST_STREAM = max(traits.stream for traits in ALGORITHMS.values())
+NO_LAW = "none"
 
 
 class Rules(NamedTuple):
@@ -70,6 +75,15 @@ class Coverage(NamedTuple):
     landmark_hit: int | None = None
 
 
+class Native(NamedTuple):
+    """A C function that an engine can call."""
+
+    address: int
+    data: int
+    n_objectives: int
+    needs_gil: bool
+
+
 class Objective(NamedTuple):
     """The user's functions, as an engine calls them."""
 
@@ -78,8 +92,8 @@ class Objective(NamedTuple):
     """Given what `fun` returned, the point and the expected count: plain values, or an error."""
     constraints: Callable[[Point], object] | None
     check_constraints: Callable[[object, Point], Values]
-    native: tuple[int, int, int] | None = None
-    """If `fun` wraps a C function: its address, its data pointer and its number of objectives."""
+    native: Native | None = None
+    """If `fun` wraps a C function."""
 
 
 def total_violation(g: Values) -> Value:
@@ -112,6 +126,17 @@ class Members(NamedTuple):
     """When each member's objective value entered the population, if that is kept."""
     is_sorted: bool = False
     """True if the rows are known to ascend by F."""
+
+
+class Log(NamedTuple):
+    """Evaluated points, in the order in which they were entered."""
+
+    X: IntArray
+    has_values: NDArray[np.bool_]
+    F: ValueArray
+    """A row for each point that has values. Exact, as in `Members`."""
+    G: FloatArray
+    """The constraints' values, a row for each point. NaN where it has none."""
 
 
 AlgorithmState: TypeAlias = Mapping[str, Any]
@@ -156,15 +181,26 @@ class Engine(Protocol):
         """True once the target is covered."""
 
     @property
+    def exhausted(self) -> bool:
+        """True if the algorithm has no point left to propose."""
+
+    @property
     def violation(self) -> Value | None: ...
     @property
     def stand_ins(self) -> list[Point]: ...
 
     def offer(self, x: Point, f: Values | None, g: Values) -> None:
-        """Count the evaluation of a point. `f` is None if the constraint values rule it out."""
+        """Count the evaluation of a point.
+
+        `f` is None if the constraint values rule it out. If they do not, the evaluation failed.
+        """
 
     def advance(self, objective: Objective, limit: int, seconds: float, punctual: bool) -> None:
         """Iterate until `limit` evaluations are made, the run is done, or time is up."""
+
+    @property
+    def last_feasible(self) -> tuple[Point, Values] | None:
+        """The last point that `advance` found to meet constraints, and their values there."""
 
     def take_unevaluated(self) -> Point | None:
         """The offspring on which the objective failed, once."""
@@ -182,6 +218,14 @@ class GeneralEngine(Engine, Protocol):
 
     def propose(self, limit: int) -> Point | None:
         """An offspring that needs the objective, or None. Those that need none are counted."""
+
+    def recall(self, x: Point, f: Values | None, g: Values) -> None:
+        """Like `offer`, for an evaluation that this run does not count."""
+
+    def keep_log(self, room: int) -> None:
+        """From now on, log each point that is entered, until the log has `room` numbers."""
+
+    def log(self) -> Log: ...
 
 
 class RudolphEngine(Engine, Protocol):
@@ -203,8 +247,11 @@ class Population(Protocol):
     def add_if_plain(self, f: object, x: object) -> bool | None:
         """Like `add`, for unchecked input. None if it has to be checked first."""
 
-    def add_many(self, F: ValueArray, X: IntArray) -> None:
-        """Keep what adding the rows in turn would keep. The order of the slots may differ."""
+    def add_many(self, F: ValueArray, X: IntArray) -> NDArray[np.bool_]:
+        """Keep what adding the rows in turn would keep, and say which rows are now members.
+
+        The order of the slots may differ.
+        """
 
     def members(self) -> Members: ...
 

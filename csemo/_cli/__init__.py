@@ -7,14 +7,16 @@ import sys
 import threading
 import warnings
 from collections.abc import Sequence
+from functools import partial
 
 from csemo._problems.in_file import place_of
+from csemo._support import early_ctrl_c
 from csemo._version import __version__
 
-from . import bounds, crosscheck, growth, report, reproduce, rerun, run, sweep
-from .errors import explain
+from . import bounds, crosscheck, growth, report, reproduce, rerun, run, solve, sweep
+from .errors import explain, with_flags
 
-COMMANDS = (run, reproduce, sweep, report, rerun, growth, bounds, crosscheck)
+COMMANDS = (solve, run, reproduce, sweep, report, rerun, growth, bounds, crosscheck)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -30,28 +32,32 @@ def main(argv: Sequence[str] | None = None) -> int:
         command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         # argparse would take -5,3 or -inf for an option.
         command._negative_number_matcher = re.compile(r"-(\d|\.\d|inf)")
-        command.set_defaults(execute=module.execute)
         module.configure(command)
+        positionals = [action.dest for action in command._actions if not action.option_strings]
+        command.set_defaults(execute=module.execute, positionals=positionals)
     words = list(sys.argv[1:] if argv is None else argv)
     args = parser.parse_args(words or ["--help"], argparse.Namespace(words=words))
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
+        early_ctrl_c.hand_back()
         with warnings.catch_warnings():
-            warnings.showwarning = _show_warning
+            warnings.showwarning = partial(_show_warning, args)
             status = int(args.execute(args) or 0)
         sys.stdout.flush()
     except BaseException as error:  # an objective's sys.exit() is an error too
         if isinstance(error, BrokenPipeError) and not place_of(error):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 141
-        print(explain(error), file=sys.stderr, flush=True)
+        print(explain(error, args), file=sys.stderr, flush=True)
         status = 130 if isinstance(error, KeyboardInterrupt) else 2
         if argv is None and any(t.name.startswith("ThreadPool") for t in threading.enumerate()):
             os._exit(status)  # Python would wait for an objective that is in a slow call
     return status
 
 
-def _show_warning(message: object, *where: object, **more: object) -> None:
-    print(f"csemo: warning: {message}", file=sys.stderr)
+def _show_warning(
+    args: argparse.Namespace, message: object, *where: object, **more: object
+) -> None:
+    print(f"csemo: warning: {with_flags(str(message), args)}", file=sys.stderr)

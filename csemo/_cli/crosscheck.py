@@ -1,12 +1,12 @@
 """Compare the compiled backend with the pure-Python reference, bit for bit."""
 
-import shlex
 import sys
 from argparse import ArgumentParser, Namespace
 
 from csemo._crosscheck import crosscheck
 
 from . import options
+from .output import command_line
 from .parsing import integer
 
 
@@ -39,5 +39,5 @@ def execute(args: Namespace) -> int:
     # Of a flag that is given twice, the last counts.
     again = ["csemo", *args.words, "--first-case", str(result.failed_case), "--cases", "1"]
     print(f"The backends differ in case {result.failed_case}, at {result.difference}")
-    print(f"To repeat: {shlex.join(again)}")
+    print(f"To repeat: {command_line(again)}")
     return 1

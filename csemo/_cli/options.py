@@ -1,10 +1,13 @@
 """Groups of flags that several commands share, and the arguments that they stand for."""
 
 from argparse import ArgumentParser, Namespace, _ArgumentGroup
+from pathlib import Path
 from typing import Any
 
+from csemo._backends import BACKENDS
 from csemo._backends.contract import ALGORITHMS
 from csemo._problems import in_file
+from csemo._problems.bounds import Sides
 from csemo._problems.in_file import InFile
 from csemo._problems.rudolph import RudolphBenchmark, paper_start
 from csemo._search.laws import LAWS, BilateralGeometric, PowerLaw, StepLaw, UnitStep
@@ -16,9 +19,7 @@ from .parsing import bound, integer, listed, number, or_multiple, truth
 def add_laws(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("algorithm and step")
     add = group.add_argument
-    add(
-        "--algorithm", action=listed(str), metavar="NAME", help=f"{' or '.join(ALGORITHMS)} (gsemo)"
-    )
+    add("--algorithm", action=listed(str), metavar="NAME", help=f"{', '.join(ALGORITHMS)} (gsemo)")
     add(
         "--law", action=listed(str), help=f"{', '.join(LAWS)} (power, or what the next flags imply)"
     )
@@ -46,7 +47,12 @@ def laws(args: Namespace) -> dict[str, Any]:
     steps += map(BilateralGeometric, args.q or ())
     steps += map(PowerLaw, args.beta or [1.5]) if "power" in names else ()
     algorithms = args.algorithm or ["gsemo"]
-    return {"algorithm": algorithms, "step": steps or None, "mean_step": args.mean_step}
+    is_default = not (args.law or any(implied.values()))
+    return {
+        "algorithm": algorithms,
+        "step": None if is_default else steps or None,
+        "mean_step": args.mean_step,
+    }
 
 
 def one_law(args: Namespace, a: int | None) -> dict[str, Any]:
@@ -83,41 +89,64 @@ def x0(args: Namespace) -> Any:
     return args.x0[0] if args.x0 and len(args.x0) == 1 else args.x0
 
 
-def add_functions(parser: ArgumentParser | _ArgumentGroup) -> None:
-    parser.add_argument("--objective", metavar="FILE.py:NAME", help="your own objective")
+def add_functions(parser: ArgumentParser | _ArgumentGroup, is_all: bool = False) -> None:
+    help = "a csemo.Problem, or a function of x"
+    parser.add_argument("objective" if is_all else "--objective", metavar="FILE.py:NAME", help=help)
     parser.add_argument("--constraints", metavar="FILE.py:NAME", help="feasible if all are <= 0")
 
 
 def functions(args: Namespace) -> dict[str, Any]:
+    name = "the problem" if "objective" in args.positionals else "--objective"
     return {
-        "fun": None if args.objective is None else InFile(args.objective, "--objective"),
+        "fun": None if args.objective is None else InFile(args.objective, name),
         "constraints": None
         if args.constraints is None
         else InFile(args.constraints, "--constraints"),
     }
 
 
-def add_own_problem(parser: ArgumentParser) -> None:
+def add_checks(parser: ArgumentParser, skipped: str | None = None) -> None:
+    add = parser.add_argument_group("checks and errors").add_argument
+    add("--no-verify", dest="verify", action="store_false", help="make no extra call for a check")
+    if skipped:
+        help = f"skip: count the {skipped} as failed, and go on (raise)"
+        add("--on-error", choices=("raise", "skip"), default="raise", help=help)
+
+
+def add_stops(parser: ArgumentParser) -> None:
+    add = parser.add_argument_group("the run").add_argument
+    add("--max-evaluations", type=integer, metavar="N")
+    add("--max-seconds", type=number, metavar="S")
+    add("--seed", type=integer, help="(a fresh one)")
+    add("--backend", choices=BACKENDS, default="compiled")
+    add("--progress", action="store_true", help="show a progress bar")
+    add("--checkpoint", type=Path, metavar="FILE", help="save here; continue from it if it exists")
+    add("--checkpoint-seconds", type=number, default=60.0, metavar="S", help="how often (60)")
+
+
+def add_own_problem(parser: ArgumentParser, is_all: bool = False) -> None:
+    """With `is_all`, the command takes no other problem, and the objective needs no flag."""
     add_x0(parser)
     group = parser.add_argument_group("your own problem")
-    add_functions(group)
+    add_functions(group, is_all)
     add = group.add_argument
     for side in ("lower", "upper"):
         add(f"--{side}", action=listed(bound), metavar="B", help="one bound, or one per variable")
     add("--maximize", action=listed(truth), nargs="*", metavar="0|1", help="all, or those with 1")
-    add("--resample", action="store_true", help="count real calls alone")
+    if is_all:
+        parser.set_defaults(resample=False)
+    else:
+        add("--resample", action="store_true", help="count real calls alone")
     add("--as-array", action="store_true", help="pass x as an int64 array")
 
 
 def own_problem(args: Namespace) -> dict[str, Any]:
-    if args.objective and not args.x0:
-        raise ValueError("--objective needs --x0")
     lists = args.lower, args.upper, args.maximize
     *sides, maximize = (given[0] if given and len(given) == 1 else given for given in lists)
     return {
         **functions(args),
         "x0": x0(args),
-        "bounds": None if sides == [None, None] else sides,
+        "bounds": None if sides == [None, None] else Sides(*sides),
         "maximize": maximize == [] or maximize or False,
         "resample": args.resample,
         "as_array": args.as_array,

@@ -1,14 +1,20 @@
 """The result of one run, on the terminal and in files."""
 
 import json
+import os
+import re
+import shlex
+import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from csemo._backends.contract import ValueArray
 from csemo._results.result import Result
 from csemo._support.exact_json import spell_infinity
-from csemo._support.files import require_place
+from csemo._support.files import remove_drafts_of, require_place
 from csemo._support.optional_imports import optional
 from csemo.study._analysis.tables import Table
 
@@ -18,7 +24,7 @@ if TYPE_CHECKING:
 SHOWN_MEMBERS = 10
 _FIELDS = (
     *("status", "stop_reason", "evaluations", "iterations", "discarded", "first_hit"),
-    *("origin_hit", "violation", "seed", "backend", "stream_version"),
+    *("origin_hit", "violation", "seed", "backend", "stream_version", "failures"),
 )
 
 
@@ -30,27 +36,55 @@ def configure(parser: ArgumentParser) -> None:
     add("--trace", type=Path, metavar="FILE", help="draw the course of the run")
 
 
+def command_line(words: list[str]) -> str:
+    """For a hint. Double quotes mean the same to sh, PowerShell and cmd.exe, for most text."""
+
+    def quoted(word: str) -> str:
+        if re.fullmatch(r"[\w./:+=-]+", word):
+            return word
+        if os.name == "nt":  # a backslash before the closing quote would escape it
+            return '"' + re.sub(r"\\+$", r"\g<0>\g<0>", word).replace('"', '""') + '"'
+        return shlex.quote(word) if re.search(r'["$`\\!]', word) else f'"{word}"'
+
+    return " ".join(map(quoted, words))
+
+
 def prepare(args: Namespace, inputs: list[Path | None]) -> None:
     """Whatever would keep a file from being written is found before the run."""
     sources = [text.rpartition(":")[0] for text in (args.objective, args.constraints) if text]
     taken = {Path(path).resolve() for path in (*inputs, *sources) if path}
-    for name in ("csv", "plot", "trace"):
-        if path := getattr(args, name):
+    for name in ("csv", "history", "plot", "trace"):
+        if path := getattr(args, name, None):
             setattr(args, name, path.absolute())  # an objective may call chdir
             if path.resolve() in taken:
                 raise ValueError(f"--{name} would overwrite {path}, which this command uses")
             taken.add(path.resolve())
             require_place(path, f"--{name}")
-            if name != "csv":
+            remove_drafts_of(path)
+            if name in ("plot", "trace"):
                 optional("matplotlib", "plot").use("agg")
                 canvas = optional("matplotlib.backend_bases", "plot").FigureCanvasBase
                 if path.suffix[1:].lower() not in canvas.get_supported_filetypes():
                     raise ValueError(f"--{name} needs a name like front.png, .svg or .pdf")
 
 
+@contextmanager
+def keeping_partial(args: Namespace) -> Iterator[None]:
+    """For a run: what it prints cannot spoil the result, and an error loses nothing."""
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    except BaseException as error:
+        if (partial := getattr(error, "partial_result", None)) and partial.evaluations:
+            deliver(partial, args)
+        raise
+
+
 def deliver(result: Result, args: Namespace) -> None:
     if args.csv:
         result.to_csv(args.csv)
+    if result.history and getattr(args, "history", None):
+        result.history.to_csv(args.history)
     print(_as_json(result) if args.json else _summary(result))
     if args.plot and len(result.X):
         cast("Figure", result.plot().figure).savefig(args.plot, dpi=120)
@@ -64,7 +98,8 @@ def _as_json(result: Result) -> str:
     document["least_violating"] = None if nearest is None else nearest.tolist()
     document["X"] = result.X.tolist()
     document["F"] = [list(map(spell_infinity, f)) for f in result.exact_F.tolist()]
-    return json.dumps(document)
+    document.update(variable_names=result.variable_names, objective_names=result.objective_names)
+    return json.dumps(document, default=str)
 
 
 def _summary(result: Result) -> str:
@@ -79,5 +114,11 @@ def _summary(result: Result) -> str:
     title = "Members" + f" ({len(picks)} of {size:,}; --csv and --json give all)" * (
         size > len(picks)
     )
-    rows = [[cell(result.X[i]), cell(result.exact_F[i])] for i in picks]
-    return f"{result!r}\n\n{Table(title, ['x', 'f(x)'], rows, labels=2).text().rstrip()}"
+    columns = result._columns()
+    if result._known_names.problem is not None and len(columns) <= 12:
+        rows = [[cell(column[i : i + 1]) for column in columns.values()] for i in picks]
+        table = Table(title, list(columns), rows, labels=0)
+    else:
+        rows = [[cell(result.X[i]), cell(result.exact_F[i])] for i in picks]
+        table = Table(title, ["x", "f(x)"], rows, labels=2)
+    return f"{result!r}\n\n{table.text().rstrip()}"

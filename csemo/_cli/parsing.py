@@ -7,6 +7,8 @@ from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from typing import Any
 
+from csemo.study._plan.grid import MAX_SETTINGS
+
 
 def integer(text: str) -> int:
     """Exact, also in forms like 1e18."""
@@ -74,6 +76,10 @@ def listed(item: Callable[[str], object], ranges: bool = False) -> type[argparse
 
 def _range(text: str) -> list[int]:
     first, last, stride, *extra = [*map(integer, text.split(":")), 1]
-    if len(extra) > 1 or stride < 1 or not 0 <= (last - first) // stride < 10**5:
+    if len(extra) > 1 or stride < 1 or last < first:
         raise argparse.ArgumentTypeError(f"{text!r} is not a range like 20:200:20")
+    if (count := (last - first) // stride + 1) > MAX_SETTINGS:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} has {count:,} values, and the limit is {MAX_SETTINGS:,}"
+        )
     return list(range(first, last + 1, stride))

@@ -1,12 +1,12 @@
 """Run a grid of settings into a folder. The same command continues after any stop."""
 
-import shlex
 from argparse import ArgumentParser, Namespace
 
 from csemo._backends import BACKENDS
 from csemo.study import sweep
 
 from . import options, studies
+from .output import command_line
 from .parsing import integer, listed, or_multiple
 
 
@@ -22,16 +22,31 @@ def configure(parser: ArgumentParser) -> None:
     add("--n", action=listed(integer, ranges=True), help="numbers of variables (2)")
     add("--start", action=listed(or_multiple(integer)), help="start at (0, START, 0, ...) (100a)")
     options.add_own_problem(parser)
+    options.add_checks(parser, skipped="run")
     options.add_laws(parser)
     studies.add_study(parser, runs=50)
 
 
 def execute(args: Namespace) -> None:
-    names = ("a", "n", "start", "runs", "seed", "max_evaluations", "trace", "backend")
+    names = (
+        "a",
+        "n",
+        "start",
+        "runs",
+        "seed",
+        "max_evaluations",
+        "trace",
+        "backend",
+        "on_error",
+        "verify",
+    )
     arguments = {name: getattr(args, name) for name in names}
     arguments.update(options.laws(args), **options.own_problem(args))
     with studies.workers(args) as workers:
         study = sweep(args.out, **arguments, **workers)
-    print(f"{args.out} is complete. Settings: {len(study.settings):,}. Runs: {len(study):,}.")
+    failed = f" Failed: {len(study.failures):,}." * bool(study.failures)
+    print(
+        f"{args.out} is complete. Settings: {len(study.settings):,}. Runs: {len(study):,}.{failed}"
+    )
     folder = f"./{args.out}" if args.out.startswith("-") else args.out
-    print(f"For tables and figures: csemo report {shlex.quote(folder)}")
+    print(f"For tables and figures: {command_line(['csemo', 'report', folder])}")

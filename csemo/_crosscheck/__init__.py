@@ -4,15 +4,14 @@ import warnings
 from dataclasses import dataclass
 from random import Random
 
-from numpy.typing import ArrayLike
-
 from csemo._backends import backend_named
 from csemo._problems.forms import FunLike
+from csemo._problems.problem import StartsLike
 from csemo._search.overflow_warning import IntegerOverflowWarning
 from csemo._support.arguments import flag, integer
 from csemo._support.progress_bar import progress_bar
 
-from .cases import draw_benchmark, draw_problem, draw_rules
+from .cases import draw_adaptive, draw_benchmark, draw_problem, draw_rules
 from .comparisons import compare_archives, compare_runs, compare_samplers
 
 
@@ -32,7 +31,7 @@ class CrosscheckResult:
 
 def crosscheck(
     fun: FunLike | None = None,
-    x0: ArrayLike | None = None,
+    x0: StartsLike | None = None,
     *,
     cases: int = 200,
     seed: int = 0,
@@ -43,7 +42,8 @@ def crosscheck(
 ) -> CrosscheckResult:
     """Compare the two backends bit for bit, and stop at the first difference.
 
-    The cases draw samplers, archives, the benchmark and general objectives in turn. With `fun` and
+    The cases draw samplers, archives, the benchmark and general objectives in turn, and every
+    twelfth adds a run of the adaptive algorithm. With `fun` and
     `x0`, each is a run on that objective, which must be deterministic; `options` are then further
     arguments of `Optimizer`, such as `bounds`. A case follows from `seed` and its number alone.
 
@@ -63,7 +63,8 @@ def crosscheck(
                 difference = _built_in(random, case, budget)
             else:
                 arguments = {"fun": fun, "x0": x0, **draw_rules(random), **options}
-                if options.get("resample") and "step" not in options:
+                has_no_law = options.get("algorithm") == "adaptive"
+                if (has_no_law or options.get("resample")) and "step" not in options:
                     del arguments["step"]  # an extreme law might never hit the bounds' box
                 difference = compare_runs(random, arguments, budget)
             if difference:
@@ -76,4 +77,9 @@ def _built_in(random: Random, case: int, budget: int) -> str | None:
     if case % 6 < 2:
         return (compare_samplers, compare_archives)[case % 6](random)
     with warnings.catch_warnings(action="ignore", category=IntegerOverflowWarning):
-        return compare_runs(random, (draw_benchmark, draw_problem)[case % 2](random), budget)
+        arguments = (draw_benchmark, draw_problem)[case % 2](random)
+        difference = compare_runs(random, arguments, budget)
+        if difference or case % 12 < 11:
+            return difference
+        # The reference takes milliseconds for a move by the model, so these runs are shorter.
+        return compare_runs(random, draw_adaptive(random), max(1, budget // 8))

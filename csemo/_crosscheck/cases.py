@@ -7,6 +7,7 @@ from random import Random
 from typing import Any
 
 from csemo._backends.contract import LIMIT, Point, Value
+from csemo._problems.bounds import Sides
 from csemo._problems.c_objective import PROTOTYPE, CObjective
 from csemo._problems.rudolph import RudolphBenchmark
 from csemo._search.laws import BilateralGeometric, PowerLaw, StepLaw, UnitStep
@@ -77,13 +78,31 @@ def draw_problem(random: Random) -> dict[str, Any]:
     return arguments | draw_options(random, arguments, m)
 
 
+def draw_adaptive(random: Random) -> dict[str, Any]:
+    arguments = draw_problem(random)
+    arguments.update(algorithm="adaptive", history=True)
+    del arguments["step"]
+    columns, kind = list(zip(*arguments["x0"], strict=True)), random.random()
+    if kind < 0.6:
+        room = [random.choice([0, 1, 1, 4, 100, 2**40, LIMIT]) for _ in columns]
+        lower = [max(-LIMIT, min(c) - r // 2) for c, r in zip(columns, room, strict=True)]
+        upper = [min(LIMIT, max(c) + r) for c, r in zip(columns, room, strict=True)]
+        arguments["bounds"] = Sides(lower, upper)
+    if kind < 0.15:
+        x0, count = arguments["x0"][0], random.choice([3, 40])
+        arguments["constraints"] = lambda x: [
+            (x[i % len(x)] - x0[i % len(x)]) ** (1 + i % 2) - 7 * i + 3 for i in range(count)
+        ]
+    return arguments
+
+
 def draw_options(random: Random, arguments: dict[str, Any], m: int) -> dict[str, object]:
     options: dict[str, object] = {}
     starts, step = arguments["x0"], arguments["step"]
     if random.random() < 0.4:
         columns = list(zip(*starts, strict=True))
         lower = [random.choice([None, min(c) - random.choice([0, 3, 50])]) for c in columns]
-        options["bounds"] = lower, [max(c) + random.choice([1, 3, 50]) for c in columns]
+        options["bounds"] = Sides(lower, [max(c) + random.choice([1, 3, 50]) for c in columns])
     if random.random() < 0.3:
         options["maximize"] = [random.random() < 0.5 for _ in range(m)]
     if random.random() < 0.3:

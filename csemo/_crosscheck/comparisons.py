@@ -94,7 +94,7 @@ class _Witness:
     """A run, with all that can be seen of it."""
 
     def __init__(self, arguments: dict[str, Any], backend: str) -> None:
-        self.optimizer = Optimizer(**arguments, backend=backend)
+        self.optimizer = Optimizer(**{**arguments, "verify": False}, backend=backend)
         self.calls: list[Point] = []
         run = self.optimizer._run
         objective = run.required_objective()
@@ -115,6 +115,7 @@ class _Witness:
             "point given to the objective": self.calls,
             **vars(snapshot.state),
             "trace": snapshot.trace,
+            "log": [part.tolist() for part in snapshot.logbook.log or ()],
             "X": result.X.tolist(),
             "F": result.F.tolist(),
             "stop_reason": result.stop_reason,

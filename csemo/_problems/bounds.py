@@ -2,20 +2,77 @@
 
 import math
 from collections.abc import Sequence
-from typing import TypeAlias
+from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from csemo._backends.contract import LIMIT, Point
 from csemo._support.arguments import is_sequence, plain, shown, whole
+from csemo._support.user_warnings import warn
 
 Side: TypeAlias = ArrayLike | Sequence[float | None] | None
-BoundsLike: TypeAlias = Sequence[Side] | ArrayLike
+
+
+class ScipyBounds(Protocol):
+    @property
+    def lb(self) -> Side: ...
+    @property
+    def ub(self) -> Side: ...
+
+
+class Sides(NamedTuple):
+    """Bounds that have one reading, as SciPy's have."""
+
+    lb: Side
+    ub: Side
+
+
+BoundsLike: TypeAlias = Sequence[Side] | ArrayLike | ScipyBounds
 Box: TypeAlias = tuple[Point, Point]
 """The lower and the upper bounds, with the limits of the range for those not given."""
 
 BOUNDS_FORM = "bounds is (lower, upper), each a scalar or one value per variable"
+
+
+def user_box(bounds: object, n: int, starts: Sequence[Point]) -> Box:
+    """As (lower, upper); or as a pair for each variable, if only that fits n and the starts."""
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        sides = (plain(side) for side in (bounds.lb, bounds.ub))
+        return checked_box([s[0] if is_sequence(s) and len(s) == 1 else s for s in sides], n)
+    items = plain(bounds)
+    pairs = [plain(item) for item in items] if is_sequence(items) and len(items) == n else []
+    pairs = [pair for pair in pairs if is_sequence(pair) and len(pair) == 2]
+    if len(pairs) != n:
+        return checked_box(bounds, n)
+    transposed = np.array(pairs, object).T
+    if n != 2:
+        return checked_box(transposed, n)
+    by_side, by_variable = _if_it_fits(bounds, starts), _if_it_fits(transposed, starts)
+    if by_side and by_variable and by_side != by_variable and _free(by_variable) >= _free(by_side):
+        first, second = transposed.T.tolist()
+        warn(
+            f"bounds={shown(bounds)} is read as (lower, upper), so the first variable goes from "
+            f"{first[0]} to {second[0]}. To say that plainly, pass scipy.optimize.Bounds({first}, "
+            f"{second}). If it is a pair for each variable, pass "
+            f"scipy.optimize.Bounds({transposed[0].tolist()}, {transposed[1].tolist()})."
+        )
+    return by_side or by_variable or checked_box(bounds, n)
+
+
+def _if_it_fits(bounds: object, starts: Sequence[Point]) -> Box | None:
+    try:
+        box = checked_box(bounds, 2)
+        for x in starts:
+            require_inside(x, "x0", *box)
+    except ValueError:
+        return None
+    return box
+
+
+def _free(box: Box) -> int:
+    """A reading that fixes more variables than the other is no plausible one."""
+    return sum(low < high for low, high in zip(*box, strict=True))
 
 
 def checked_box(bounds: object, n: int) -> Box:
@@ -23,7 +80,7 @@ def checked_box(bounds: object, n: int) -> Box:
         return (-LIMIT,) * n, (LIMIT,) * n
     pair = plain(bounds)
     if not is_sequence(pair) or len(pair) != 2:
-        raise ValueError(f"{BOUNDS_FORM}, not {shown(bounds)}")
+        raise ValueError(f"{BOUNDS_FORM}, or a pair for each of {n} variables: not {shown(bounds)}")
     return _in_order(_side(pair[0], "lower", -1, n), _side(pair[1], "upper", 1, n))
 
 
@@ -62,3 +119,25 @@ def require_inside(x: Point, name: str, lower: Point, upper: Point) -> None:
                 f"{name} is out of bounds: variable {i} is {v}, not in [{low}, {high}] "
                 f"({BOUNDS_FORM})"
             )
+
+
+def middle(lower: Point, upper: Point) -> Point:
+    """Of each range; or, where it is open, its value nearest to 0."""
+    return tuple(
+        max(low, min(0, high)) if low == -LIMIT or high == LIMIT else (low + high) // 2
+        for low, high in zip(lower, upper, strict=True)
+    )
+
+
+def variables_in(bounds: object) -> int:
+    """How many variables there are, for a function that came without a start point."""
+    sides = [getattr(bounds, "lb", None), getattr(bounds, "ub", None)]
+    items = sides if hasattr(bounds, "lb") else plain(bounds)
+    if is_sequence(items):
+        lengths = [len(item) for item in map(plain, items) if is_sequence(item)]
+        if lengths:
+            return max(lengths) if len(items) == 2 else len(items)
+    raise ValueError(
+        "x0 is needed to tell the number of variables, unless fun is a Problem or bounds has a "
+        "value for each variable"
+    )

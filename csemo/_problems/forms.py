@@ -6,23 +6,32 @@ from functools import partial
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from csemo._backends import backend_named
 from csemo._backends.contract import Point
 from csemo._support.arguments import flag, function, senses
 
-from .bounds import BoundsLike, checked_box, intersection, require_inside
+from .bounds import (
+    BoundsLike,
+    Sides,
+    checked_box,
+    intersection,
+    require_inside,
+    user_box,
+    variables_in,
+)
 from .c_objective import CObjective, is_function_pointer
 from .in_file import InFile, loaded
-from .integer_problem import Function, IntegerProblem
+from .integer_problem import IntegerProblem
 from .points import checked_starts
+from .problem import Problem, StartsLike, on_points
 from .pymoo_problem import PymooProblem, from_pymoo, is_pymoo_problem
 from .rudolph import RudolphBenchmark
 
 UserFunction: TypeAlias = Callable[[Any], object]
 """It gets a tuple of ints, or an int64 array with `as_array`."""
-FunLike: TypeAlias = UserFunction | PymooProblem
+FunLike: TypeAlias = UserFunction | Problem | PymooProblem
 SensesLike: TypeAlias = bool | Sequence[bool] | NDArray[np.bool_]
 
 
@@ -30,39 +39,57 @@ class Description(NamedTuple):
     """The arguments that describe a problem, as a user gave them."""
 
     fun: FunLike | InFile | None
-    x0: ArrayLike | None = None
+    x0: StartsLike | None = None
     bounds: BoundsLike | None = None
     maximize: SensesLike = False
     constraints: UserFunction | InFile | None = None
     as_array: bool = False
 
 
+class Coordinates(tuple[Point, ...]):
+    """Start points as the search has them, where named variables would take their values."""
+
+
 def problem_of(given: Description, backend: str) -> IntegerProblem:
     fun, as_array = loaded(given.fun), flag(given.as_array, "as_array")
-    problem = _adapted(fun, as_array, backend)
+    problem = replace(_adapted(fun, as_array, backend), as_array=as_array)
     if (constraints := function(loaded(given.constraints), "constraints")) is not None:
-        if is_pymoo_problem(fun):
-            raise ValueError("constraints cannot be added to a pymoo problem: it brings its own")
-        problem = replace(problem, constraints=_on_points(constraints, as_array))
-        if as_array and not problem.int64_cause:
-            problem = replace(problem, int64_cause="as_array=True")
+        if is_pymoo_problem(fun) or isinstance(fun, Problem):
+            kind = "Problem" if isinstance(fun, Problem) else "pymoo problem"
+            raise ValueError(f"constraints cannot be added to a {kind}: it brings its own")
+        problem = replace(problem, constraints=on_points(constraints, as_array))
+    if as_array and (problem.constraints or (problem.fun and not problem.is_built_in)):
+        problem = replace(problem, int64_cause=problem.int64_cause or "as_array=True")
+    maximize = senses(given.maximize)
+    if not isinstance(fun, Problem):
+        problem = replace(problem, maximize=maximize)
+    elif maximize not in (False, problem.maximize):
+        raise ValueError("maximize cannot be given with a Problem: its objectives say that")
 
-    starts = checked_starts(given.x0, problem.n or None)
-    box = checked_box(given.bounds, len(starts[0]))
-    if problem.n:
-        box = intersection(box, (problem.lower, problem.upper))
-    for x in starts:
-        require_inside(x, "x0", *box)
-    problem = replace(
-        problem,
-        starts=tuple(starts),
-        lower=box[0],
-        upper=box[1],
-        maximize=senses(given.maximize),
-        as_array=as_array,
-        recipe=partial(problem_of, given, backend),
-    )
+    problem = _placed(problem, given.x0, given.bounds)
+    x0, bounds = Coordinates(problem.starts) or None, Sides(problem.lower, problem.upper)
+    again = partial(problem_of, given._replace(x0=x0, bounds=bounds), backend)
+    problem = replace(problem, recipe=again)
     return _with_its_front(problem, fun) if type(fun) is RudolphBenchmark else problem
+
+
+def _placed(problem: IntegerProblem, x0: object, bounds: object) -> IntegerProblem:
+    if problem.variables:
+        own = problem.lower, problem.upper
+        if bounds is not None and user_box(bounds, problem.n, ()) != own:
+            raise ValueError("bounds cannot be given for named variables: they bring their own")
+        if not isinstance(x0, Coordinates):
+            return problem if x0 is None else problem.started_at(x0, "x0")
+    starts = problem.starts if x0 is None else checked_starts(x0, "x0", problem.n or None)
+    n = len(starts[0]) if starts else problem.n or variables_in(bounds)
+    box = user_box(bounds, n, starts)
+    if problem.n and bounds is not None:
+        box = intersection(box, (problem.lower, problem.upper))
+    if bounds is not None or not problem.n:
+        problem = replace(problem, lower=box[0], upper=box[1])
+    for x in starts if bounds is not None or not problem.is_built_in else ():
+        require_inside(x, "x0", problem.lower, problem.upper)
+    return replace(problem, starts=tuple(starts), draw_starts=None) if starts else problem
 
 
 def _adapted(fun: object, as_array: bool, backend: str) -> IntegerProblem:
@@ -71,31 +98,25 @@ def _adapted(fun: object, as_array: bool, backend: str) -> IntegerProblem:
         lower, upper = checked_box(None, fun.n)
         values = partial(backend_named(backend).rudolph_values, fun.a)
         return IntegerProblem(fun=values, lower=lower, upper=upper, is_built_in=True)
+    if isinstance(fun, Problem):
+        return fun._on_integers(as_array)
     if is_function_pointer(fun):
         raise TypeError("fun is a C function: pass csemo.CObjective(fun, n_objectives)")
     if is_pymoo_problem(fun):
         return from_pymoo(fun)
     if isinstance(fun, CObjective):
-        return IntegerProblem(fun=fun, native=fun._native, int64_cause="a C objective")
-    if (plain := function(fun, "fun")) is None:
-        return IntegerProblem(fun=None)
-    cause = "as_array=True" if as_array else None
-    return IntegerProblem(fun=_on_points(plain, as_array), int64_cause=cause)
+        native = fun if type(fun).__call__ is CObjective.__call__ else None
+        return IntegerProblem(fun=fun, native=native, int64_cause="a C objective")
+    plain = function(fun, "fun")
+    return IntegerProblem(fun=plain and on_points(plain, as_array))
 
 
 def _with_its_front(problem: IntegerProblem, benchmark: RudolphBenchmark) -> IntegerProblem:
     if problem.maximize not in (False, (False, False)):
         return problem
-    benchmark._require_exact_runs_from(problem.starts)
+    benchmark._require_exact_runs_from(problem.starts_for(0))
     reachable = not problem.constrained and benchmark._has_front_in(problem.lower, problem.upper)
     return replace(problem, benchmark=benchmark, target=benchmark._target, ends_by_itself=reachable)
-
-
-def _on_points(fun: UserFunction, as_array: bool) -> Function:
-    def on_array(x: Point) -> object:
-        return fun(np.array(x, np.int64))
-
-    return on_array if as_array else fun
 
 
 def explain_tuple_misuse(error: BaseException) -> None:

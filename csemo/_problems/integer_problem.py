@@ -1,15 +1,39 @@
 """A problem as the search sees it, whichever form it came in."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
 
-from csemo._backends.contract import Objective, Point, Senses, Target
+import numpy as np
 
+from csemo._backends.contract import (
+    IntArray,
+    Objective,
+    Point,
+    Senses,
+    Target,
+    ValueArray,
+    Values,
+    total_violation,
+)
+
+from .bounds import middle, require_inside
+from .c_objective import CObjective
+from .points import checked_point, checked_starts
 from .returned_values import constraint_values, objective_values
 from .rudolph import RudolphBenchmark
+from .variables import Variables
 
 Function = Callable[[Point], object]
+
+
+class Outcome(NamedTuple):
+    """Of one evaluation."""
+
+    f: Values | None
+    """None if the point is infeasible, or if its evaluation failed."""
+    g: Values = ()
+    error: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,14 +45,21 @@ class IntegerProblem:
     constraints: Function | None = None
     joint: Callable[[Point], tuple[object, object]] | None = None
     """In place of those two, if one call gives the values of both."""
-    native: tuple[int, int, int] | None = None
-    """See `Objective.native`."""
+    native: CObjective | None = None
+    """`fun`, if an engine may call it through its address."""
+    read: Callable[[object], tuple[object, object]] | None = None
+    """Parts what the user's function returns into objective values and constraint values."""
     starts: tuple[Point, ...] = ()
+    draw_starts: Callable[[np.random.Generator], object] | None = None
     lower: Point = ()
     upper: Point = ()
     """Both are empty until the number of variables is known."""
     maximize: Senses = False
     as_array: bool = False
+    variables: Variables | None = None
+    objective_names: tuple[str, ...] | None = None
+    constraint_names: tuple[str, ...] = ()
+    name: str | None = None
     target: Target | None = None
     ends_by_itself: bool = False
     """True if a run needs no stop rule but the target."""
@@ -49,6 +80,48 @@ class IntegerProblem:
     def constrained(self) -> bool:
         return self.constraints is not None or self.joint is not None
 
+    def started_at(self, given: object, name: str) -> Self:
+        if self.variables:
+            starts = self.variables.points(given, name)
+        else:
+            starts = checked_starts(given, name, self.n)
+        for x in starts:
+            require_inside(x, name, self.lower, self.upper)
+        return replace(self, starts=tuple(starts), draw_starts=None)
+
+    def starts_for(self, seed: int) -> tuple[Point, ...]:
+        if self.draw_starts:
+            # A child of the seed: its words have nothing to do with those of the run.
+            generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0,)))
+            return self.started_at(self.draw_starts(generator), "start").starts
+        return self.starts or (middle(self.lower, self.upper),)
+
+    def point(self, given: object, name: str) -> Point:
+        if self.variables:
+            return self.variables.point(given, name)
+        return checked_point(given, name, self.n)
+
+    def as_given(self, x: Point) -> object:
+        """A point in the form that the user's functions get."""
+        if self.variables:
+            return self.variables.keywords(x)
+        return np.array(x, np.int64) if self.as_array else x
+
+    def table(self, X: IntArray) -> ValueArray:
+        return self.variables.table(X) if self.variables else X
+
+    def senses(self, m: int) -> tuple[bool, ...]:
+        return (self.maximize,) * m if isinstance(self.maximize, bool) else self.maximize
+
+    def checked_values(self, f: object, x: Point, count: int | None) -> Values:
+        return objective_values(self.maximize, f, self.as_named(x), count)
+
+    def checked_constraints(self, g: object, x: Point) -> Values:
+        return constraint_values(g, self.as_named(x))
+
+    def as_named(self, x: Point) -> object:
+        return self.variables.keywords(x) if self.variables else x
+
     def objective(self) -> Objective | None:
         """For one run, or one thread."""
         fun, constraints = self.fun, self.constraints
@@ -57,8 +130,32 @@ class IntegerProblem:
             fun, constraints = last.values, last.constraints
         if fun is None:
             return None
-        check = partial(objective_values, self.maximize)
-        return Objective(fun, check, constraints, constraint_values, self.native)
+        native = self.native and self.native._native
+        return Objective(fun, self.checked_values, constraints, self.checked_constraints, native)
+
+    def evaluate(self, x: Point) -> Outcome:
+        objective = self.objective()
+        assert objective
+        g = self.checked_constraints(objective.constraints(x), x) if objective.constraints else ()
+        f = None if total_violation(g) else self.checked_values(objective.fun(x), x, None)
+        return Outcome(f, g)
+
+    @property
+    def runs_python(self) -> bool:
+        """If not, threads can share it, and gain by it."""
+        return self.constrained or self.native is None or self.native._runs_python
+
+    def signature(self) -> dict[str, object] | None:
+        """What a stored file keeps of a problem that brings its own description."""
+        if self.name is None and self.variables is None:
+            return None
+        return {
+            "variables": self.variables.signature() if self.variables else self.n,
+            "objectives": self.objective_names and [repr(name) for name in self.objective_names],
+            "bounds": [list(self.lower), list(self.upper)],
+            "maximize": list(self.senses(1)),
+            "target": self.target and self.target.values().tolist(),
+        }
 
     def __reduce__(self) -> tuple[object, ...]:
         return self.recipe, ()

@@ -11,8 +11,12 @@ from numpy.typing import ArrayLike
 
 from csemo._backends.contract import Point
 
-from .bounds import Box, checked_box
+from .bounds import Box, checked_box, intersection
 from .integer_problem import IntegerProblem
+from .variables import Domain, Integers, Variables
+
+EQUALITY_TOLERANCE = 1e-4
+"""pymoo's own."""
 
 
 class PymooProblem(Protocol):
@@ -30,22 +34,63 @@ def is_pymoo_problem(fun: object) -> TypeGuard[PymooProblem]:
 
 
 def from_pymoo(problem: PymooProblem) -> IntegerProblem:
-    vtype = problem.vtype
-    if vtype is bool or not (isinstance(vtype, type) and issubclass(vtype, Integral)):
-        raise ValueError(f"fun must be a pymoo problem with vtype=int, not vtype={vtype!r}")
+    variables = _named_variables(problem)
+    dtype = None if variables else _dtype(problem)
 
     def both(x: Point) -> tuple[object, object]:
-        F, G, H = problem.evaluate(np.array(x, np.int64), return_values_of=["F", "G", "H"])
-        return F, [*G, *np.abs(H)]
+        X = [variables.keywords(x)] if variables else np.array([x], dtype)
+        (F,), (G,), (H,) = problem.evaluate(X, return_values_of=["F", "G", "H"])
+        H = np.where(np.abs(H) <= EQUALITY_TOLERANCE, 0, H)
+        return F, [*G, *np.column_stack([H, -H]).flat]
 
-    lower, upper = pymoo_box(problem)
+    if variables:
+        lower, upper = variables.lower, variables.upper
+    elif dtype is bool:
+        lower, upper = intersection(pymoo_box(problem), checked_box((0, 1), problem.n_var))
+    else:
+        lower, upper = pymoo_box(problem)
     return IntegerProblem(
         fun=lambda x: both(x)[0],
         joint=both if problem.n_constr else None,
         lower=lower,
         upper=upper,
-        int64_cause="a pymoo problem",
+        variables=variables,
+        int64_cause=None if variables else "a pymoo problem",
     )
+
+
+def _dtype(problem: PymooProblem) -> type:
+    if problem.n_var < 1:
+        raise ValueError("fun is a pymoo problem with no n_var: set it, or give it vars")
+    if problem.vtype in (bool, np.bool_):
+        return bool
+    if not (isinstance(problem.vtype, type) and issubclass(problem.vtype, Integral)):
+        raise ValueError(
+            "fun must be a pymoo problem with vtype=int for whole numbers, vtype=bool for bits, "
+            f"or vars, not vtype={problem.vtype!r}"
+        )
+    return np.int64
+
+
+def _named_variables(problem: PymooProblem) -> Variables | None:
+    """Those of a problem with `vars`, which gets a dict."""
+    if not (declared := getattr(problem, "vars", None)):
+        return None
+    kinds = sys.modules["pymoo.core.variable"]
+    domains: dict[str, Domain] = {}
+    for name, variable in declared.items():
+        if isinstance(variable, kinds.Binary):
+            domains[name] = [False, True]
+        elif isinstance(variable, kinds.Integer):
+            domains[name] = Integers(*variable.bounds)
+        elif isinstance(variable, kinds.Choice):
+            domains[name] = list(variable.options)
+        else:
+            raise ValueError(
+                f"fun has the {type(variable).__name__} variable {name!r}: csemo takes Integer, "
+                "Binary and Choice, so put it on a grid"
+            )
+    return Variables(domains)
 
 
 def pymoo_box(problem: PymooProblem) -> Box:

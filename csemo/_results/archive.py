@@ -4,14 +4,14 @@ import threading
 from typing import final
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from csemo._backends import backend_named
-from csemo._backends.contract import IntArray, ValueArray, Values
+from csemo._backends.contract import IntArray, ValueArray
 from csemo._problems.forms import SensesLike
 from csemo._problems.points import checked_point, checked_points
 from csemo._problems.returned_values import numbers
-from csemo._support.arguments import integer, is_sequence, plain, senses, shown
+from csemo._support.arguments import as_table, flattened, integer, is_sequence, plain, senses, shown
 
 from .fronts import Front, sorted_front
 
@@ -50,31 +50,36 @@ class ParetoArchive:
         with self._lock:
             added = self._population.add_if_plain(f, () if x is None else x)
             if added is None:
-                point = () if x is None or plain(x) in ((), []) else checked_point(x, "x")
-                values = numbers(f, "f", point or None, len(self._maximize))
+                point = (
+                    () if x is None or plain(x) in ((), []) else checked_point(flattened(x), "x")
+                )
+                values = numbers(f, "f", point or None, len(self._maximize), self._maximize)
                 self._expect_coordinates(len(point), "x")
                 added = self._population.add(values, point)
             return added
 
-    def add_many(self, F: ArrayLike, X: ArrayLike | None = None) -> None:
-        """Offer each row of `F` in turn, with that of `X`. If any row is refused, none is added."""
+    def add_many(self, F: ArrayLike, X: ArrayLike | None = None) -> NDArray[np.bool_]:
+        """Offer each row of `F` in turn, with that of `X`. If any row is refused, none is added.
+
+        Returns a mask of the rows that are now members. Of equal rows, that is the last.
+        """
         table = self._table(F)
-        points = np.empty((len(table), 0), np.int64) if X is None else checked_points(X, "X")
+        try:
+            points = np.empty((len(table), 0), np.int64) if X is None else checked_points(X, "X")
+        except TypeError as error:
+            error.add_note("For other labels, leave X out and use the mask that add_many returns.")
+            raise
         if len(points) != len(table):
             raise ValueError(f"X has {len(points)} rows and F has {len(table)}")
         if len(table) == 0:
-            return
+            return np.zeros(0, bool)
         with self._lock:
             self._expect_coordinates(points.shape[1], "X")
-            if isinstance(table, np.ndarray):
-                self._population.add_many(table, points)
-            else:
-                for f, x in zip(table, points.tolist(), strict=True):
-                    self._population.add(f, tuple(x))
+            return self._population.add_many(table, points)
 
-    def _table(self, F: object) -> ValueArray | list[Values]:
-        """An int64 or float64 array if F is one in all but form, otherwise checked rows."""
-        m = len(self._maximize)
+    def _table(self, F: object) -> ValueArray:
+        """An int64 or float64 array if F is one in all but form, otherwise checked objects."""
+        F, m = as_table(F), len(self._maximize)
         if type(F) is np.ndarray and F.shape[1:] == (m,):
             if np.can_cast(F.dtype, np.int64):
                 return np.require(F, np.int64, ["C", "A"])
@@ -83,7 +88,8 @@ class ParetoArchive:
         rows = plain(F)
         if not is_sequence(rows):
             raise TypeError(f"F must be a sequence of rows, not {shown(F)}")
-        return [numbers(f, f"F[{i}]", None, m) for i, f in enumerate(rows)]
+        table = [numbers(f, f"F[{i}]", None, m, self._maximize) for i, f in enumerate(rows)]
+        return np.array(table, object).reshape(-1, m)
 
     def _expect_coordinates(self, n: int, name: str) -> None:
         if n == self._n:

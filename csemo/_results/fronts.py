@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from csemo._backends.contract import IntArray, Members, ValueArray
-from csemo._support.arguments import nearest_floats, shown
+from csemo._support.arguments import nearest_floats, plain, shown
 from csemo._support.files import PathLike, path_of, replacing
 
 
@@ -43,15 +43,17 @@ def write_fronts(path: PathLike, fronts: Iterable[ArrayLike | HasFront]) -> None
     Each front is a `Result`, a `ParetoArchive` or an array with a row for each point. The format
     has a line for each point and an empty line between fronts, so it cannot hold an empty front.
     """
-    arrays = [np.asarray(getattr(front, "exact_F", front)) for front in fronts]
+    if hasattr(fronts, "exact_F") or getattr(fronts, "ndim", None) == 2:
+        fronts = [fronts]  # type: ignore[list-item]
+    arrays = [np.array(plain(getattr(front, "exact_F", front)), object) for front in fronts]
     if not arrays:
         raise ValueError("fronts must hold at least one front")
     for i, F in enumerate(arrays):
-        if F.ndim != 2 or F.size == 0 or not set(map(type, F.ravel().tolist())) <= {int, float}:
+        if F.ndim != 2 or F.size == 0 or not set(map(type, map(plain, F.flat))) <= {int, float}:
             raise ValueError(f"fronts[{i}] must be a non-empty table of numbers, not {shown(F)}")
         if F.shape[1] != arrays[0].shape[1]:
             raise ValueError(f"fronts[{i}] and fronts[0] differ in their number of objectives")
     with replacing(path_of(path, "path")) as file:
         for i, F in enumerate(arrays):
             file.write("\n" if i else "")
-            file.writelines(" ".join(map(repr, row)) + "\n" for row in F.tolist())
+            file.writelines(" ".join(repr(plain(v)) for v in row) + "\n" for row in F)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from csemo._backends.contract import FloatArray, IntArray, ValueArray
+from csemo._support.arguments import printable
 from csemo._support.optional_imports import optional
 
 if TYPE_CHECKING:
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def plot_front(F: ValueArray, ax: "Axes | None") -> "Axes":
+def plot_front(F: ValueArray, ax: "Axes | None", names: list[str] | None) -> "Axes":
     if len(F) == 0:
         raise ValueError("there is no front to plot: no feasible point was found")
     m = F.shape[1]
@@ -22,14 +23,21 @@ def plot_front(F: ValueArray, ax: "Axes | None") -> "Axes":
     elif m == 3 and ax.name != "3d":
         raise ValueError("ax must be made with projection='3d' to show three objectives")
     finite = F[np.isfinite(F).all(axis=1)].astype(np.float64)
+    labels = (
+        list(map(printable, names))
+        if names
+        else [f"$f_{j}$" if j < 10 else f"$f_{{{j}}}$" for j in range(1, m + 1)]
+    )
     if m in (2, 3):
         ax.scatter(*finite.T, s=14)  # type: ignore[misc]
-        ax.set(**{f"{axis}label": f"$f_{j + 1}$" for j, axis in enumerate("xyz"[:m])})
+        for axis, label in zip("xyz", labels, strict=False):
+            getattr(ax, f"set_{axis}label")(label, parse_math=not names)
         if m == 3:
             # This leaves room for the third label.
             ax.set_box_aspect(None, zoom=0.88)  # type: ignore[call-arg]
     elif len(finite):
         _parallel_coordinates(ax, finite)
+        ax.set_xticks(range(m), labels, parse_math=not names)
     hidden = f" ({len(F) - len(finite):,} with infinite values not shown)" * (len(finite) < len(F))
     ax.set_title(f"{len(F):,} non-dominated point{'s' * (len(F) > 1)}{hidden}")
     return ax
@@ -52,7 +60,15 @@ def _parallel_coordinates(ax: "Axes", F: FloatArray) -> None:
         ax.text(j, -0.02, f"{low[j]:.4g}", ha="center", va="top")
         ax.text(j, 1.02, f"{high[j]:.4g}", ha="center", va="bottom")
     ax.set(xlim=(-0.3, F.shape[1] - 0.7), ylim=(-0.1, 1.1), yticks=[])
-    ax.set_xticks(columns, [f"$f_{{{j + 1}}}$" for j in columns])
+
+
+def plot_hypervolume(evaluations: IntArray, volumes: FloatArray, ax: "Axes | None") -> "Axes":
+    if ax is None:
+        ax = optional("matplotlib.pyplot", "plot").figure(layout="constrained").add_subplot()
+    ax.step(evaluations, volumes, where="post")
+    ax.set(xlabel="evaluations", ylabel="hypervolume")
+    ax.grid(alpha=0.25)
+    return ax
 
 
 def plot_trace(

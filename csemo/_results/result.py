@@ -1,24 +1,32 @@
 """What a run returns."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Self
 
-from csemo._backends.contract import IntArray, Value, ValueArray
-from csemo._support.files import PathLike, path_of, replacing
+from numpy.typing import ArrayLike
 
+from csemo._backends.contract import FloatArray, Value, ValueArray
+from csemo._support.arguments import integer, printable
+from csemo._support.files import PathLike
+
+from .choosing import corner, minimised, spread, volume
+from .history import History
+from .names import Names, PlainNames, numbered
 from .plots import plot_front
+from .tables import Columns, frame_of, write_csv
 from .trace import Trace
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
     """The population at the end of a run, sorted by ascending values, first objective first."""
 
-    X: IntArray
-    """The members, a row each."""
+    X: ValueArray
+    """The members, a row each: int64, unless named variables have other values."""
     F: ValueArray
     """Their values, with the objective's own signs: int64 if all fit that, otherwise float64."""
     exact_F: ValueArray
@@ -30,15 +38,18 @@ class Result:
     discarded: int
     """Offspring that left the bounds or the range of int64."""
     stop_reason: str
-    """front_covered, max_evaluations, max_seconds, callback, interrupted, error or in_progress."""
+    """front_covered, max_evaluations, max_seconds, callback, interrupted, error or in_progress.
+
+    The adaptive algorithm adds exhausted, once no point is left, and memory_limit.
+    """
     status: str
-    """feasible; infeasible if no point met the constraints; empty before any evaluation."""
-    least_violating: IntArray | None
+    """feasible; infeasible if no point met the constraints; empty before any has values."""
+    least_violating: ValueArray | None
     """If the status is infeasible: the point with the least total violation."""
     violation: Value | None
     """That total."""
     first_hit: int | None
-    """On the benchmark: the evaluation that first reached the Pareto front."""
+    """The evaluation that first reached a value of the target, or of the benchmark's front."""
     origin_hit: int | None
     """On the benchmark: the evaluation that first reached the all-zero point."""
     trace: Trace | None
@@ -46,6 +57,36 @@ class Result:
     seed: int
     """Passed as `rng`, it repeats the run."""
     stream_version: int
+    failures: int = 0
+    """Evaluations that raised an error or gave NaN, and that `on_error="skip"` passed over."""
+    history: History | None = None
+    maximize: tuple[bool, ...] | None = None
+    """A flag for each objective."""
+    _names: PlainNames | None = None
+
+    @property
+    def _known_names(self) -> Names:
+        if self._names:
+            return Names(*self._names)
+        return Names(numbered("x", self.X.shape[1]), numbered("f", self.F.shape[1]))
+
+    @property
+    def _minimised(self) -> FloatArray:
+        return minimised(self.F, self._senses)
+
+    @property
+    def _senses(self) -> tuple[bool, ...]:
+        return self.maximize or (False,) * self.F.shape[1]
+
+    @property
+    def variable_names(self) -> tuple[str, ...]:
+        """Of the columns of `X`: the problem's, or x1, x2 and so on."""
+        return self._known_names.variables
+
+    @property
+    def objective_names(self) -> tuple[str, ...]:
+        """Of the columns of `F`: the problem's, or f1, f2 and so on."""
+        return self._known_names.objectives
 
     def __repr__(self) -> str:
         lines = {
@@ -57,28 +98,60 @@ class Result:
         for name in ("first_hit", "origin_hit"):
             if (hit := getattr(self, name)) is not None:
                 lines[name] = f"{hit:,}"
+        if self.failures:
+            lines["failures"] = f"{self.failures:,}"
         if self.least_violating is not None:
             lines["least_violating"] = f"{self.least_violating} (violation {self.violation})"
-        if len(self.F):
-            for j, column in enumerate(self.F.T[:8]):
-                form = "," if self.F.dtype.kind == "i" else ".6g"
-                lines[f"f{j + 1}"] = f"{column.min():{form}} to {column.max():{form}}"
-        lines.update(seed=str(self.seed), backend=self.backend)
-        width = max(map(len, lines))
-        return "\n".join(["Result", *(f"  {key:<{width}}  {text}" for key, text in lines.items())])
+        names, rows = self._known_names, list(lines.items())
+        if names.variables != numbered("x", len(names.variables)):
+            rows.append(
+                ("variables", ", ".join(names.variables[:8]) + ", ..." * bool(names.variables[8:]))
+            )
+        for name, column in zip(names.objectives, self.F.T[: 8 * bool(len(self.F))], strict=False):
+            form = "," if self.F.dtype.kind == "i" else ".6g"
+            rows.append((name, f"{column.min():{form}} to {column.max():{form}}"))
+        rows += [("seed", str(self.seed)), ("backend", self.backend)]
+        width = max(len(key) for key, _ in rows)
+        title = "Result" if names.problem is None else f"Result of {names.problem}"
+        return "\n".join(map(printable, [title, *(f"  {k:<{width}}  {text}" for k, text in rows)]))
+
+    def _columns(self) -> Columns:
+        return dict(zip(self._known_names.columns(), (*self.X.T, *self.exact_F.T), strict=True))
+
+    def to_frame(self) -> "DataFrame":
+        """A pandas row for each member: its variables, then its objectives."""
+        return frame_of(self._columns())
 
     def to_csv(self, path: PathLike) -> None:
-        """Write a row for each member, with exact numbers: x1, ..., xn, f1, ..., fm."""
-        header = [f"x{i + 1}" for i in range(self.X.shape[1])]
-        header += [f"f{j + 1}" for j in range(self.F.shape[1])]
-        with replacing(path_of(path, "path")) as file:
-            file.write(",".join(header) + "\n")
-            for x, f in zip(self.X, self.exact_F, strict=True):
-                file.write(",".join(map(repr, x.tolist() + f.tolist())) + "\n")
+        """Write the columns of `to_frame`, with exact numbers.
+
+        Text that a spreadsheet would take for a formula gets an apostrophe in front.
+        """
+        write_csv(path, self._columns())
+
+    def subset(self, k: int) -> Self:
+        """This result with only k members, or all if there are fewer.
+
+        They are the best in each objective, and then well spread between those. A single member is
+        the one nearest to the best of all objectives.
+        """
+        count = integer(k, "k", 1)
+        rows = spread(self._minimised, count) if len(self.F) else slice(0)
+        return replace(self, X=self.X[rows], F=self.F[rows], exact_F=self.exact_F[rows], trace=None)
+
+    def hypervolume(self, reference: ArrayLike | None = None) -> float:
+        """The volume that the front dominates, up to a reference point, by moocore.
+
+        `reference` has the objectives' own signs. The default lies beyond the front's worst values
+        by a tenth of its extent, so give your own to compare results.
+        """
+        if not len(self.F):
+            return 0.0
+        return volume(self._minimised, corner(self._minimised, reference, self._senses))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the front, and return the matplotlib axes.
 
         Two or three objectives give a scatter plot, any other number parallel coordinates.
         """
-        return plot_front(self.F, ax)
+        return plot_front(self.F, ax, self._known_names.labels())

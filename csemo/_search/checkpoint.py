@@ -2,13 +2,13 @@
 
 import hashlib
 import json
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from csemo._backends.contract import LIMIT, Point, Rules, State, Values
+from csemo._backends.contract import LIMIT, NEWEST_STREAM, NO_LAW, Point, State, Values
 from csemo._backends.reference.algorithms.base import algorithm_named
-from csemo._problems.bounds import require_inside
+from csemo._backends.stored import stored_numbers, stored_points
+from csemo._problems.bounds import Sides
 from csemo._problems.forms import Description, problem_of
 from csemo._problems.integer_problem import IntegerProblem
 from csemo._problems.points import MAX_VARIABLES, checked_starts
@@ -18,14 +18,16 @@ from csemo._support.arguments import choice, flag, integer, shown
 from csemo._support.exact_json import decode, encode
 from csemo._support.files import replacing
 from csemo._support.seeds import MAX_SEED_BITS
-from csemo._version import STREAM_VERSION, __version__
+from csemo._version import __version__
 
+from . import journal
 from .laws import LAWS, law_named
 from .run import Snapshot
 from .settings import Settings, settings_of
 
 FORMAT = "csemo-checkpoint"
-VERSION = 1
+VERSION = 2
+"""The newest. A run that version 1 can hold is written as that."""
 
 
 class CheckpointError(ValueError):
@@ -35,8 +37,10 @@ class CheckpointError(ValueError):
 def write(path: Path, snapshot: Snapshot) -> None:
     problem, settings, state = snapshot.problem, snapshot.settings, snapshot.state
     rules = settings.rules
+    added = _added_in_version_2(snapshot)
     body = encode(
         {
+            **added,
             "csemo_version": __version__,
             "stream_version": settings.stream,
             "algorithm": rules.algorithm,
@@ -68,9 +72,17 @@ def write(path: Path, snapshot: Snapshot) -> None:
         }
     )
     text = _canonical(body)
-    head = json.dumps({"format": FORMAT, "version": VERSION, "sha256": _checksum(text)})
+    head = json.dumps({"format": FORMAT, "version": 2 if added else 1, "sha256": _checksum(text)})
     with replacing(path) as file:
         file.writelines([head.removesuffix("}"), ', "run": ', text, "}\n"])
+        file.writelines(journal.line(*entry) for entry in snapshot.finished.items())
+
+
+def _added_in_version_2(snapshot: Snapshot) -> dict[str, object]:
+    signature, book = snapshot.problem.signature(), snapshot.logbook
+    if not (signature or book.log or snapshot.settings.stream > 1):
+        return {}
+    return {"problem": signature, "logbook": journal.stored_logbook(book)}
 
 
 def digest(body: object) -> str:
@@ -86,9 +98,12 @@ def _checksum(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def read(path: Path) -> Snapshot:
+def read(path: Path) -> tuple[Snapshot, dict[str, object] | None]:
+    """The run, and the signature of its problem if that has one."""
     try:
-        document = json.loads(path.read_bytes())
+        content = path.read_bytes()
+        text = content.decode(json.detect_encoding(content), "replace").lstrip()
+        document, end = json.JSONDecoder().raw_decode(text)
     except (ValueError, RecursionError) as error:
         raise CheckpointError(f"{path} is cut off, or is not a csemo checkpoint") from error
     if not isinstance(document, dict) or document.get("format") != FORMAT:
@@ -97,8 +112,17 @@ def read(path: Path) -> Snapshot:
         _require_known("format", document["version"], VERSION)
         if digest(document["run"]) != document["sha256"]:
             raise ValueError("its content does not match its checksum")
-        _require_known("stream", document["run"]["stream_version"], STREAM_VERSION)
-        return _snapshot(decode(document["run"]))
+        _require_known("stream", document["run"]["stream_version"], NEWEST_STREAM)
+        run = decode(document["run"])
+        signature = None if document["version"] == 1 else run["problem"] and dict(run["problem"])
+        snapshot = _snapshot(run, signature)
+        if document["version"] > 1:
+            snapshot.logbook = journal.read_logbook(run["logbook"], snapshot)
+            snapshot.settings = snapshot.settings._replace(logged=snapshot.logbook.log is not None)
+            snapshot.finished = journal.read(text[end:], snapshot)
+        elif text[end:].strip():
+            raise ValueError("there is text after its end")
+        return snapshot, signature
     except CheckpointError as error:
         raise CheckpointError(f"{path} {error}") from None
     except KeyError as error:
@@ -121,7 +145,7 @@ def _problem(run: dict[str, Any]) -> IntegerProblem:
     given = Description(
         None if a is None else RudolphBenchmark(a, len(starts[0])),
         starts,
-        (run["lower"], run["upper"]),
+        Sides(run["lower"], run["upper"]),
         run["maximize"],
         _unknown if flag(run["constrained"], "constrained") else None,
         run["as_array"],
@@ -134,19 +158,22 @@ def _unknown(x: Point) -> object:
     raise LookupError("a checkpoint holds no constraints")
 
 
-def _snapshot(run: dict[str, Any]) -> Snapshot:
+def _snapshot(run: dict[str, Any], signature: dict[str, object] | None) -> Snapshot:
     problem = _problem(run)
     settings = settings_of(
         problem,
         algorithm=run["algorithm"],
-        step=law_named(choice(run["law"], "law", LAWS), run["parameter"]),
+        step=law_named(choice(run["law"], "law", (*LAWS, NO_LAW)), run["parameter"]),
         rng=integer(run["seed"], "seed", 0, 2**MAX_SEED_BITS),
         resample=run["resample"],
         trace=run["trace"] is not None,
     )
-    state = _state(run, problem, settings)
+    if settings.stream != run["stream_version"]:
+        raise ValueError(f"its algorithm does not have stream {run['stream_version']}")
+    has_target = bool(problem.target or (signature or {}).get("target"))
+    state = _state(run, problem, settings, has_target)
     queue, pending, starts_left = (
-        _inside(run, key, settings.rules) for key in ("queue", "pending", "starts_left")
+        stored_points(run[key], key, settings.rules) for key in ("queue", "pending", "starts_left")
     )
     integer(len(settings.starts) - len(starts_left), "the evaluated starts", 0, state.evaluations)
     trace = [_trace_row(*row) for row in run["trace"] or ()]
@@ -162,10 +189,12 @@ def _trace_row(evaluations: object, size: object, covered: object, least_norm: o
     )
 
 
-def _state(run: dict[str, Any], problem: IntegerProblem, settings: Settings) -> State:
+def _state(
+    run: dict[str, Any], problem: IntegerProblem, settings: Settings, has_target: bool
+) -> State:
     rules = settings.rules
     evaluations = integer(run["evaluations"], "evaluations", 0)
-    points, stand_ins = _inside(run, "points", rules), _inside(run, "stand_ins", rules)
+    points, stand_ins = (stored_points(run[key], key, rules) for key in ("points", "stand_ins"))
     values = _values(run, points, problem)
     if bool(points) == bool(stand_ins):
         raise ValueError("it must hold either points or stand_ins")
@@ -175,16 +204,18 @@ def _state(run: dict[str, Any], problem: IntegerProblem, settings: Settings) -> 
         raise ValueError(f"violation cannot be {shown(violation)}")
     found_at = [0] * len(points)
     if settings.traced:
-        found_at = [integer(at, "found_at", 0, evaluations) for at in run["found_at"]]
+        found_at = [integer(at, "found_at", 0, evaluations or 1) for at in run["found_at"]]
     if len(found_at) != len(points):
         raise ValueError("found_at has the wrong length")
-    latest_hit = evaluations if problem.target else 0
+    latest_hit = (evaluations or 1) if has_target else 0
     first_hit, landmark_hit = (
         None if run[key] is None else integer(run[key], key, 1, latest_hit)
         for key in ("first_hit", "origin_hit")
     )
     return State(
-        algorithm=algorithm_named(rules.algorithm).checked_state(run, rules),
+        algorithm=algorithm_named(rules.algorithm).checked_state(
+            run, rules, len(values[0]) if values else 0
+        ),
         evaluations=evaluations,
         discarded=integer(run["discarded"], "discarded", 0, evaluations),
         first_hit=first_hit,
@@ -197,23 +228,9 @@ def _state(run: dict[str, Any], problem: IntegerProblem, settings: Settings) -> 
     )
 
 
-def _inside(run: dict[str, Any], key: str, rules: Rules) -> list[Point]:
-    points = list(map(tuple, run[key]))
-    if not set(map(type, chain.from_iterable(points))) <= {int}:
-        raise ValueError(f"{key} must hold integers")
-    if not set(map(len, points)) <= {rules.n}:
-        raise ValueError(f"{key} must hold points of {rules.n} coordinates")
-    for extreme in (min, max) if points else ():
-        corner = tuple(map(extreme, zip(*points, strict=True)))
-        require_inside(corner, key, rules.lower, rules.upper)
-    return points
-
-
 def _values(run: dict[str, Any], points: list[Point], problem: IntegerProblem) -> list[Values]:
-    values = list(map(tuple, run["values"]))
-    cells, widths = list(chain.from_iterable(values)), set(map(len, values))
-    if not set(map(type, cells)) <= {int, float} or any(v != v for v in cells):
-        raise ValueError("values must hold numbers")
+    values = stored_numbers(run["values"], "values")
+    widths = set(map(len, values))
     if values and not isinstance(problem.maximize, bool):
         widths.add(len(problem.maximize))
     if len(values) != len(points) or len(widths) > 1 or 0 in widths:

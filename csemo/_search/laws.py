@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from csemo._backends import backend_named
-from csemo._backends.contract import FloatArray, IntArray
+from csemo._backends.contract import NO_LAW, FloatArray, IntArray
 from csemo._support.arguments import integer, is_sequence, real, shown
 from csemo._support.seeds import Rng, seed_of
 
@@ -167,10 +167,19 @@ def checked_law(step: object) -> StepLaw:
         raise TypeError(
             f"step must be UnitStep(), BilateralGeometric(q) or PowerLaw(beta), not {shown(step)}"
         )
+    law = next(kind for kind in type(step).__mro__ if kind.__module__ == StepLaw.__module__)
+    for name in ("sample", "pmf", "cdf", "sf", "ppf"):
+        if getattr(type(step), name) is not getattr(law, name):
+            raise TypeError(
+                f"step is a {type(step).__name__}, which overrides {name}: a run would ignore "
+                f"that, and take the steps of {law.__name__}"
+            )
     return step
 
 
-def law_named(name: str, parameter: float) -> StepLaw:
+def law_named(name: str, parameter: float) -> StepLaw | None:
+    if name == NO_LAW:
+        return None
     if name == "unit":
         return UnitStep()
     return BilateralGeometric(parameter) if name == "geometric" else PowerLaw(parameter)

@@ -1,9 +1,8 @@
 """A whole run in one call."""
 
-from numpy.typing import ArrayLike
-
 from csemo._problems.bounds import BoundsLike
 from csemo._problems.forms import FunLike, SensesLike, UserFunction
+from csemo._problems.problem import StartsLike
 from csemo._results.result import Result
 from csemo._support.files import PathLike
 from csemo._support.seeds import Rng
@@ -15,7 +14,7 @@ from .progress import Callback
 
 def minimize(
     fun: FunLike,
-    x0: ArrayLike,
+    x0: StartsLike | None = None,
     *,
     algorithm: str = "gsemo",
     step: StepLaw = DEFAULT_STEP,
@@ -34,16 +33,19 @@ def minimize(
     trace: bool = False,
     checkpoint: PathLike | None = None,
     checkpoint_seconds: float = 60.0,
+    history: bool = False,
+    verify: bool = True,
 ) -> Result:
     """Search the integer points for the Pareto front of `fun`, with SEMO or GSEMO.
 
     Parameters
     ----------
     fun
-        A function from a tuple of ints to one or more numbers; or a `RudolphBenchmark`, a
-        `CObjective` or an integer pymoo problem.
+        A function from a tuple of ints to one or more numbers; or a `Problem`, a
+        `RudolphBenchmark`, a `CObjective` or an integer pymoo problem.
     x0
-        A start point, or several. Coordinates lie within ±(2**63 - 1).
+        A start point, or several. Coordinates lie within ±(2**63 - 1). It may be left out if
+        `fun` or `bounds` tells the number of variables: the start is then the middle of the bounds.
     algorithm
         "gsemo" steps each position with probability 1/n. "semo" steps exactly one.
     step
@@ -65,13 +67,18 @@ def minimize(
     as_array
         Give `fun` and `constraints` an int64 array of their own, in place of a tuple.
     callback, callback_every
-        Gets a `Progress` after each so many evaluations. A true return stops the run.
+        Gets a `Progress` after each so many evaluations. Returning True stops the run.
     progress
         Show a progress bar.
     trace
         Record the course of the run as `Result.trace`.
     checkpoint, checkpoint_seconds
         A new file to save the run to, this often and when it stops. See `Optimizer.load`.
+    history
+        Keep every point that the objective or the constraints got, as `Result.history`.
+    verify
+        At the end, warn of signs that a function does not depend on x alone. That takes one more
+        call of `constraints`, and none of `fun`.
 
     An exception during the run, Ctrl-C included, carries the result so far as `partial_result`.
 
@@ -92,6 +99,8 @@ def minimize(
         resample=resample,
         as_array=as_array,
         trace=trace,
+        history=history,
+        verify=verify,
     )
     return optimizer.run(
         max_evaluations=max_evaluations,

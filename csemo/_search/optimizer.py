@@ -1,15 +1,14 @@
 """The resumable form of a run."""
 
+from collections.abc import Mapping
 from typing import Any, NoReturn, Self, final
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from csemo._backends import backend_named
-from csemo._backends.contract import Point
 from csemo._problems.bounds import BoundsLike
 from csemo._problems.forms import Description, FunLike, SensesLike, UserFunction, problem_of
-from csemo._problems.points import checked_point
+from csemo._problems.problem import StartsLike
 from csemo._results.result import Result
 from csemo._support.arguments import function
 from csemo._support.files import PathLike, path_of
@@ -17,7 +16,7 @@ from csemo._support.seeds import Rng
 
 from .laws import DEFAULT_STEP, StepLaw
 from .progress import Callback
-from .resume import loaded_run
+from .resume import loaded_run, warn_if_changed
 from .run import Run, listed
 from .settings import settings_of
 from .stop_rules import schedule_of
@@ -39,7 +38,7 @@ class Optimizer:
     def __init__(
         self,
         fun: FunLike | None,
-        x0: ArrayLike,
+        x0: StartsLike | None = None,
         *,
         algorithm: str = "gsemo",
         step: StepLaw = DEFAULT_STEP,
@@ -52,13 +51,21 @@ class Optimizer:
         as_array: bool = False,
         callback: Callback | None = None,
         trace: bool = False,
+        history: bool = False,
+        verify: bool = True,
     ) -> None:
         backend_named(backend)
         problem = problem_of(Description(fun, x0, bounds, maximize, constraints, as_array), backend)
         settings = settings_of(
-            problem, algorithm=algorithm, step=step, rng=rng, resample=resample, trace=trace
+            problem,
+            algorithm=algorithm,
+            step=step,
+            rng=rng,
+            resample=resample,
+            trace=trace,
+            history=history,
         )
-        self._adopt(Supervisor(Run(problem, settings, backend)), callback)
+        self._adopt(Supervisor(Run(problem, settings, backend), verify=verify), callback)
 
     def _adopt(self, supervisor: Supervisor, callback: Callback | None) -> None:
         self._supervisor, self._run, self._use = supervisor, supervisor.run, supervisor.use
@@ -97,39 +104,47 @@ class Optimizer:
         return self._use.read(self._run.result, self._supervisor.stop_reason)
 
     def ask(self) -> Any:
-        """The next point to evaluate: a tuple, or an int64 array with `as_array`.
+        """The next point to evaluate: a tuple, an int64 array with `as_array`, or a dict by name.
 
         The start points come first. Any number of points may be outstanding. Unchanged and
         out-of-bounds offspring are counted on the way, and never returned.
         """
         self._supervisor.stop_reason = "in_progress"
-        return self._as_given(self._use.take(self._run.ask))
+        return self._run.problem.as_given(self._use.take(self._run.ask))
 
-    def tell(self, x: ArrayLike, f: ArrayLike | None, *, g: ArrayLike | None = None) -> None:
+    def tell(
+        self,
+        x: StartsLike,
+        f: ArrayLike | Mapping[str, object] | None,
+        *,
+        g: ArrayLike | None = None,
+    ) -> None:
         """Enter the values `f` of a point from `ask`.
 
         `g` holds its constraint values, if they too are computed elsewhere; `f` is ignored if the
         point is infeasible. After an error the point is still outstanding.
         """
-        self._use.take(self._run.tell, checked_point(x, "x", self._run.problem.n), f, g)
+        self._use.take(self._run.tell, self._run.problem.point(x, "x"), f, g)
         self._supervisor.stop_reason = "in_progress"
 
-    def forget(self, x: ArrayLike) -> None:
+    def forget(self, x: StartsLike) -> None:
         """Give up a point from `ask` without counting it, as when its evaluation failed."""
-        self._use.take(self._run.forget, checked_point(x, "x", self._run.problem.n))
+        self._use.take(self._run.forget, self._run.problem.point(x, "x"))
 
     @property
     def pending(self) -> list[Any]:
         """The points that were asked for and not yet told."""
-        return list(map(self._as_given, self._use.read(listed, self._run.pending)))
+        return list(map(self._run.problem.as_given, self._use.read(listed, self._run.pending)))
 
     @property
     def evaluations(self) -> int:
         """The evaluations counted so far."""
         return self._run.engine.evaluations
 
-    def _as_given(self, x: Point) -> Any:
-        return np.array(x, np.int64) if self._run.problem.as_array else x
+    @property
+    def exhausted(self) -> bool:
+        """True if `ask` has no point left: the adaptive algorithm has given all within bounds."""
+        return self._run.exhausted
 
     def save(self, path: PathLike) -> None:
         """Write a checkpoint. It replaces an earlier file whole, or not at all."""
@@ -144,15 +159,20 @@ class Optimizer:
         constraints: UserFunction | None = None,
         backend: str = "compiled",
         callback: Callback | None = None,
+        verify: bool = True,
     ) -> Self:
         """Continue from a checkpoint, on either backend.
 
         A file holds no code, so pass the same `fun` and `constraints` again. `fun` may be left
-        out for the benchmark, and for `ask` and `tell`.
+        out for the benchmark, and for `ask` and `tell`. With `verify`, one member is evaluated
+        again, and a warning says if it no longer has its stored values.
         """
         file = path_of(path, "path")
         optimizer = cls.__new__(cls)
-        optimizer._adopt(Supervisor(loaded_run(file, fun, constraints, backend), file), callback)
+        run = loaded_run(file, fun, constraints, backend)
+        optimizer._adopt(Supervisor(run, file, verify), callback)
+        if verify:
+            warn_if_changed(run, file)
         return optimizer
 
     def __repr__(self) -> str:

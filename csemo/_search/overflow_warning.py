@@ -19,8 +19,10 @@ class OverflowWatch:
 
     def __init__(self, cause: str, settings: Settings, backend: str) -> None:
         self.cause, self.rules, self.has_warned = cause, settings.rules, False
-        likely = settings.step.sf(16.0 ** np.arange(16), backend=backend) > 1e-12
-        self.stride = 16 ** int(likely.sum())
+        self.stride = LIMIT
+        if step := settings.step:
+            likely = step.sf(16.0 ** np.arange(16), backend=backend) > 1e-12
+            self.stride = 16 ** int(likely.sum())
 
     def look_at(self, points: Iterable[Point]) -> None:
         columns = zip(self.rules.lower, self.rules.upper, *points, strict=True)

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from typing import final
 
-from csemo._backends.contract import IntArray, ValueArray
+from csemo._backends.contract import ValueArray
 from csemo._results.result import Result
 
 from .run import Run
@@ -25,17 +25,20 @@ class Progress:
 
     def result(self) -> Result:
         """The result so far. Ask for it in the callback itself."""
+        return self._result(with_history=True)
+
+    def _result(self, with_history: bool) -> Result:
         if self._thread != threading.get_ident():
             raise RuntimeError("the run moves on: read X, F or result() in the callback itself")
-        return self._run.result("in_progress")
+        return self._run.result("in_progress", with_history)
 
     @property
-    def X(self) -> IntArray:
-        return self.result().X
+    def X(self) -> ValueArray:
+        return self._result(with_history=False).X
 
     @property
     def F(self) -> ValueArray:
-        return self.result().F
+        return self._result(with_history=False).F
 
     def __repr__(self) -> str:
         return f"<Progress: {self.evaluations:,} evaluations, {self.size:,} members>"

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -18,13 +18,14 @@ from csemo._backends.contract import (
     total_violation,
 )
 from csemo._problems.c_objective import failure
-from csemo._problems.integer_problem import IntegerProblem
-from csemo._problems.returned_values import constraint_values, objective_values
+from csemo._problems.integer_problem import IntegerProblem, Outcome
 from csemo._results.fronts import sorted_front
+from csemo._results.names import Names
 from csemo._results.result import Result
 from csemo._results.trace import Row, next_mark, trace_of
 from csemo._support.arguments import shown
 
+from .logbook import Logbook
 from .overflow_warning import OverflowWatch
 from .settings import Settings
 
@@ -42,6 +43,9 @@ class Snapshot:
     pending: list[Point]
     starts_left: list[Point]
     trace: list[Row]
+    logbook: Logbook = field(default_factory=Logbook)
+    finished: dict[Point, Outcome] = field(default_factory=dict)
+    """Evaluations that are made, and not yet entered."""
 
 
 class Run:
@@ -64,12 +68,17 @@ class Run:
         """Asked for, and not yet told."""
         self.starts_left = _counted(snapshot.starts_left if snapshot else settings.starts)
         self.trace = list(snapshot.trace) if snapshot else []
+        self.logbook = snapshot.logbook if snapshot else Logbook()
         self.asks = False
+        self.last_feasible: tuple[Point, Values] | None = None
+        """A point at which `constraints` was called before `fun`, and what it returned."""
 
         self.general_engine: GeneralEngine | None = None
         self.engine = self.pick_engine([*self.queue, *(snapshot.state.points if snapshot else ())])
         if snapshot:
             self.engine.restore(snapshot.state)
+        if settings.logged:
+            self.general().keep_log(self.logbook.room)
         self.overflow: OverflowWatch | None = None
         if problem.int64_cause:
             self.overflow = OverflowWatch(problem.int64_cause, settings, backend)
@@ -79,7 +88,7 @@ class Run:
         """The one place that asks what kind of problem this is."""
         benchmark, s = self.problem.benchmark, self.settings
         plain = bool(points) and not self.pending and not self.problem.constrained
-        if benchmark and plain and benchmark._fits_own_engine(s.rules, points):
+        if benchmark and plain and not s.logged and benchmark._fits_own_engine(s.rules, points):
             engine = backend_named(self.backend).RudolphEngine
             return engine(s.rules, s.seed, s.starts, benchmark.a, s.traced)
         self.general_engine = self.new_general_engine()
@@ -88,6 +97,14 @@ class Run:
     def new_general_engine(self) -> GeneralEngine:
         s = self.settings
         return backend_named(self.backend).Engine(s.rules, s.seed, s.starts, self.problem.target)
+
+    def general(self) -> GeneralEngine:
+        """The engine, after the run has left the benchmark's own, if it was on that."""
+        if self.general_engine is None:
+            engine = self.new_general_engine()
+            engine.restore(self.engine.state())
+            self.engine = self.general_engine = engine
+        return self.general_engine
 
     @property
     def iterations(self) -> int:
@@ -108,6 +125,8 @@ class Run:
             g = self.constraints_at(x)
             f = None if total_violation(g) else self.checked(objective.fun(x), x)
             self.count(x, f, g, queued=True)
+            if g and f:
+                self.last_feasible = x, g
             return
         try:
             self.engine.advance(objective, self.next_halt(limit), seconds, punctual)
@@ -124,11 +143,11 @@ class Run:
         self.checked(values, self.queue[-1])  # raises the usual error for a NaN
 
     def checked(self, f: object, x: Point) -> Values:
-        return objective_values(self.problem.maximize, f, x, self.engine.n_objectives)
+        return self.problem.checked_values(f, x, self.engine.n_objectives)
 
     def constraints_at(self, x: Point) -> Values:
         constraints = (self.objective or self.problem).constraints
-        return constraint_values(constraints(x), x) if constraints else ()
+        return self.problem.checked_constraints(constraints(x), x) if constraints else ()
 
     def count(self, x: Point, f: Values | None, g: Values, queued: bool) -> None:
         """Enter the evaluation of the first queued point, or of a pending one."""
@@ -147,6 +166,26 @@ class Run:
                 if x in self.starts_left and self.starts_left[x] > 0:
                     self.starts_left[x] -= 1
 
+    def enter(self, x: Point, outcome: Outcome) -> None:
+        """Count an evaluation that was made elsewhere, whether or not x has its turn."""
+        f, g, error = outcome
+        if f is not None and self.engine.n_objectives not in (None, len(f)):
+            self.checked(f, x)
+        if x in self.queue:
+            self.queue.remove(x)
+        self.queue.appendleft(x)
+        self.record()
+        self.count(x, f, g, queued=True)
+        if error is not None:
+            self.logbook.failures[self.engine.evaluations] = error
+
+    def recall(self, x: Point, outcome: Outcome) -> None:
+        """Enter an evaluation from before this run, uncounted."""
+        self.general().recall(x, outcome.f, outcome.g)
+        self.logbook.recalled += 1
+        if x in self.queue:
+            self.queue.remove(x)
+
     def next_halt(self, limit: int) -> int:
         return min(limit, next_mark(self.engine.evaluations)) if self.settings.traced else limit
 
@@ -161,28 +200,39 @@ class Run:
         engine = self.engine
         return engine.evaluations, engine.size, engine.coverage.covered, engine.least_norm
 
-    def ask(self) -> Point:
-        if not self.queue and not self.asks:
+    def propose(self) -> Point | None:
+        """A new point that needs an evaluation, or None if there is none left."""
+        if not self.asks:
             self.settings.require_new_offspring("ask()", self.backend)
             self.asks = True
-        if (engine := self.general_engine) is None:
-            engine = self.new_general_engine()
-            engine.restore(self.engine.state())
-            self.engine = self.general_engine = engine
-        x = self.queue[0] if self.queue else None
-        while x is None:
+        engine, x = self.general(), None
+        while x is None and not engine.exhausted:
             self.record()
             x = engine.propose(self.next_halt(NO_LIMIT))
+        return x
+
+    def ask(self) -> Point:
+        self.general()
+        x = self.queue[0] if self.queue else self.propose()
+        if x is None:
+            raise LookupError("ask() has given every point within the bounds: see `exhausted`")
         self.pending[x] = self.pending.get(x, 0) + 1
         if self.queue:
             del self.queue[0]
         return x
 
+    @property
+    def exhausted(self) -> bool:
+        return self.engine.exhausted and not self.queue
+
     def tell(self, x: Point, f: object, g: object) -> None:
         self.require_pending(x)
         if g is not None and self.problem.is_built_in and not self.problem.constrained:
             raise ValueError("g cannot be given for the benchmark: pass constraints instead")
-        limits = self.constraints_at(x) if g is None else constraint_values(g, x)
+        if self.problem.read and f is not None:
+            f, named = self.problem.read(f)
+            g = g if named is None else named
+        limits = self.constraints_at(x) if g is None else self.problem.checked_constraints(g, x)
         values = None if total_violation(limits) else self.checked(f, x)
         if values and self.problem.is_built_in:
             true = self.required_objective().fun(x)
@@ -199,10 +249,14 @@ class Run:
 
     def require_pending(self, x: Point) -> None:
         if x not in self.pending:
-            raise ValueError(f"x = {shown(x)} did not come from ask(), or was told already")
+            named = shown(self.problem.as_named(x))
+            raise ValueError(f"x = {named} did not come from ask(), or was told already")
 
-    def result(self, stop_reason: str) -> Result:
-        engine = self.engine
+    def whole_logbook(self) -> Logbook:
+        return self.logbook.continued(self.general().log() if self.settings.logged else None)
+
+    def result(self, stop_reason: str, with_history: bool = True) -> Result:
+        engine, problem = self.engine, self.problem
         X, F, exact, found_at = sorted_front(engine.front())
         if not len(X) and not isinstance(maximize := self.problem.maximize, bool):
             F = exact = F.reshape(0, len(maximize))
@@ -213,8 +267,10 @@ class Run:
             rows = [row for row in self.trace if row[0] < engine.evaluations]
             rows += [self.trace_row()] if engine.evaluations else []
             trace = trace_of(rows, found_at, self.problem.target is not None)
+        names = Names.of(problem, F.shape[1])
+        nearest = np.array(engine.stand_ins[:1], np.int64)
         return Result(
-            X=X,
+            X=problem.table(X),
             F=F,
             exact_F=exact,
             evaluations=engine.evaluations,
@@ -222,7 +278,7 @@ class Run:
             discarded=engine.discarded,
             stop_reason=stop_reason,
             status="feasible" if len(X) else "infeasible" if infeasible else "empty",
-            least_violating=np.array(engine.stand_ins[0], np.int64) if infeasible else None,
+            least_violating=problem.table(nearest)[0] if infeasible else None,
             violation=engine.violation,
             first_hit=engine.coverage.first_hit,
             origin_hit=engine.coverage.landmark_hit,
@@ -230,6 +286,10 @@ class Run:
             backend=self.backend,
             seed=self.settings.seed,
             stream_version=self.settings.stream,
+            failures=len(self.logbook.failures),
+            history=self.whole_logbook().history(problem, names) if with_history else None,
+            maximize=problem.senses(F.shape[1]),
+            _names=names.plain(),
         )
 
     def snapshot(self) -> Snapshot:
@@ -238,7 +298,9 @@ class Run:
         if not self.settings.traced:
             state.found_at = [0] * len(state.points)
         waiting = list(self.queue), listed(self.pending), listed(self.starts_left)
-        return Snapshot(self.problem, self.settings, state, *waiting, self.trace[:])
+        return Snapshot(
+            self.problem, self.settings, state, *waiting, self.trace[:], self.whole_logbook()
+        )
 
 
 def _counted(points: Iterable[Point]) -> dict[Point, int]:

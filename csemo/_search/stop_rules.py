@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from csemo._backends.contract import NO_LAW
 from csemo._support.arguments import flag, function, integer, real
 from csemo._support.files import path_of, require_place
 
@@ -13,6 +14,11 @@ from .run import NO_LIMIT, Run
 
 SLICE = 0.05
 """Seconds that an engine runs before Python sees Ctrl-C, the progress bar and the checkpoint."""
+MAX_POINTS = 10**8
+"""That the adaptive algorithm remembers: a table of 1 GiB."""
+MAX_FRONT_BYTES = 2**30
+MAX_ENUMERATED = 10**6
+"""In a box of so few points, the adaptive algorithm needs no stop rule."""
 
 
 class Schedule(NamedTuple):
@@ -26,21 +32,26 @@ class Schedule(NamedTuple):
 
     def require_an_end(self, run: Run) -> None:
         stops = self.max_evaluations < NO_LIMIT or self.max_seconds < math.inf or self.callback
-        if not stops and not run.problem.ends_by_itself:
+        if not stops and not run.problem.ends_by_itself and not _soon_exhausted(run):
             raise ValueError("this run needs a stop rule: max_evaluations, max_seconds or callback")
 
     def stop_reason(self, run: Run, seconds: float) -> str | None:
         if run.engine.done and not run.queue:
             return "front_covered"
+        if run.exhausted:
+            return "exhausted"
         if run.engine.evaluations >= self.max_evaluations:
             return "max_evaluations"
+        if room_left(run) <= 0:
+            return "memory_limit"
         return "max_seconds" if seconds >= self.max_seconds and run.engine.evaluations else None
 
-    def next_halt(self, evaluations: int) -> int:
+    def next_halt(self, run: Run) -> int:
+        now = run.engine.evaluations
+        halt = min(self.max_evaluations, now + room_left(run))
         if self.callback is None:
-            return self.max_evaluations
-        next_call = (evaluations // self.callback_every + 1) * self.callback_every
-        return min(self.max_evaluations, next_call)
+            return halt
+        return min(halt, (now // self.callback_every + 1) * self.callback_every)
 
     def share_done(self, run: Run, seconds: float) -> float | None:
         """The progress towards the nearest stop, if any can be foreseen."""
@@ -52,6 +63,21 @@ class Schedule(NamedTuple):
         if target := run.problem.target:
             shares.append(run.engine.coverage.covered / target.size)
         return min(1.0, max(shares)) if shares else None
+
+
+def _soon_exhausted(run: Run) -> bool:
+    rules = run.settings.rules
+    sizes = (upper - lower + 1 for lower, upper in zip(rules.lower, rules.upper, strict=True))
+    return rules.law == NO_LAW and math.prod(sizes) <= MAX_ENUMERATED
+
+
+def room_left(run: Run) -> int:
+    """Evaluations that surely fit the adaptive algorithm's memory. The paper's have no limit."""
+    if run.settings.rules.law != NO_LAW:
+        return NO_LIMIT
+    engine = run.engine
+    members = MAX_FRONT_BYTES // (8 * run.problem.n + 32 * (engine.n_objectives or 1) + 64)
+    return min(MAX_POINTS - engine.evaluations - run.logbook.recalled, members - engine.size)
 
 
 def checked_budget(max_evaluations: object) -> int | None:
@@ -90,5 +116,5 @@ def finish(run: Run, max_evaluations: int | None, cancelled: Callable[[], bool] 
     while not (reason := schedule.stop_reason(run, 0)):
         if cancelled():
             return "interrupted"
-        run.advance(schedule.max_evaluations, SLICE, False)
+        run.advance(schedule.next_halt(run), SLICE, False)
     return reason

@@ -8,18 +8,22 @@ from pathlib import Path
 
 from csemo._problems.forms import explain_tuple_misuse
 from csemo._results.result import Result
+from csemo._support.arguments import BOOLS, flag, shown
+from csemo._support.files import remove_drafts_of
 from csemo._support.progress_bar import progress_bar
+from csemo._support.user_warnings import warn
 
 from . import checkpoint
 from .exclusive_use import ExclusiveUse
 from .progress import Callback, Progress
 from .run import Run
 from .stop_rules import SLICE, Schedule
+from .verification import ORDER, verify_result
 
 
 class Supervisor:
-    def __init__(self, run: Run, loaded_from: Path | None = None) -> None:
-        self.run = run
+    def __init__(self, run: Run, loaded_from: Path | None = None, verify: object = True) -> None:
+        self.run, self.verify = run, flag(verify, "verify")
         self.stop_reason = "in_progress"
         self.own_files = {loaded_from.resolve()} if loaded_from else set()
         self.use = ExclusiveUse()
@@ -31,11 +35,24 @@ class Supervisor:
         try:
             self.stop_reason = "in_progress"
             self.stop_reason = self.iterate(schedule)
-            self.save(schedule.checkpoint)
-            return self.run.result(self.stop_reason)
+            return self.conclude(schedule)
         except BaseException as error:
             self.rescue(error, schedule.checkpoint)
             raise
+
+    def conclude(self, schedule: Schedule) -> Result:
+        self.save(schedule.checkpoint)
+        if self.verify:
+            verify_result(self.run)
+        result = self.run.result(self.stop_reason)
+        if self.stop_reason == "memory_limit":
+            warn(
+                f"The run stopped at its memory limit, with {result.evaluations:,} evaluations and "
+                f"{len(result.X):,} members. If the front has no end, bound the variables."
+            )
+        if result.history and not result.history.complete:
+            warn(f"The history is full: it ends after {len(result.history):,} points.")
+        return result
 
     def claim(self, path: Path | None) -> None:
         if path and path.exists() and path.resolve() not in self.own_files:
@@ -43,16 +60,17 @@ class Supervisor:
                 f"checkpoint: {path} exists. Continue it with Optimizer.load(), "
                 "or remove it to start again"
             )
+        if path:
+            remove_drafts_of(path)
         self.save(path)  # a place that cannot be written fails now, not after the work
 
     def iterate(self, schedule: Schedule) -> str:
         run, start = self.run, time.monotonic()
         seconds = saved_at = 0.0
-        punctual = schedule.max_seconds < math.inf
         with progress_bar(schedule.progress, "csemo") as show:
             while not (reason := schedule.stop_reason(run, seconds)):
-                halt = schedule.next_halt(run.engine.evaluations)
-                run.advance(halt, min(SLICE, schedule.max_seconds - seconds), punctual)
+                halt = schedule.next_halt(run)
+                self.advance(schedule, halt, min(SLICE, schedule.max_seconds - seconds))
                 seconds, now = time.monotonic() - start, run.engine.evaluations
                 if schedule.progress:
                     remark = f"{now:,} evaluations, {run.engine.size:,} members"
@@ -65,18 +83,30 @@ class Supervisor:
                     saved_at = time.monotonic() - start
         return reason
 
+    def advance(self, schedule: Schedule, halt: int, seconds: float) -> None:
+        self.run.advance(halt, seconds, punctual=schedule.max_seconds < math.inf)
+
     def call(self, callback: Callback, seconds: float) -> bool:
         view = Progress(self.run, seconds)
         try:
             self.use.thread_in_callback = threading.get_ident()
-            return bool(callback(view))
+            returned = callback(view)
         finally:
             self.use.thread_in_callback, view._thread = None, None
+        if returned and not isinstance(returned, BOOLS):
+            warn(
+                f"The callback returned {shown(returned)}, which counts as true and stops the run. "
+                "Return None or False to go on, and True to stop."
+            )
+        return bool(returned)
 
     def rescue(self, error: BaseException, path: Path | None) -> None:
         self.stop_reason = "interrupted" if isinstance(error, KeyboardInterrupt) else "error"
         if self.run.queue and not self.run.problem.as_array:
             explain_tuple_misuse(error)
+        unstarted = self.run.problem.constraints and not self.run.engine.evaluations
+        if unstarted and isinstance(error, AttributeError | KeyError | NameError):
+            error.add_note(ORDER)
         with suppress(AttributeError, MemoryError):
             vars(error)["partial_result"] = self.run.result(self.stop_reason)
         try:

@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence, ValuesView
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Any, TypeGuard
@@ -27,9 +27,36 @@ def shown(value: object) -> str:
         return f"<a huge {type(value).__name__}>"
 
 
+def printable(text: str) -> str:
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
 def plain(value: object) -> object:
-    """Arrays and their scalars as Python's own lists and numbers."""
-    return value.tolist() if hasattr(value, "tolist") else value
+    """Arrays, data frames and NumPy's scalars as Python's own lists and numbers."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if hasattr(value, "itertuples"):  # column by column, so that no int becomes a float
+        return list(value.itertuples(index=False, name=None))
+    return np.asarray(value).tolist() if hasattr(value, "__array__") else value
+
+
+def as_table(value: object) -> object:
+    """A data frame with one type of number as an array, and an iterator or a view as a list."""
+    kinds = set(getattr(value, "dtypes", ())) if hasattr(value, "itertuples") else set()
+    if len(kinds) == 1 and isinstance(kind := kinds.pop(), np.dtype) and kind.kind in "iuf":
+        return np.asarray(value)
+    return list(value) if isinstance(value, Iterator | ValuesView) else value
+
+
+def flattened(value: object) -> Sequence[object]:
+    """The items of a vector, also if it is a lone item, one row or one column."""
+    items = plain(value)
+    if not is_sequence(items):
+        return [items]
+    items = [plain(item) for item in items]
+    if len(items) == 1 and is_sequence(items[0]):
+        return [plain(item) for item in items[0]]
+    return [plain(item[0]) if is_sequence(item) and len(item) == 1 else item for item in items]
 
 
 def is_sequence(value: object) -> TypeGuard[Sequence[object]]:

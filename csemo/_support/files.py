@@ -1,9 +1,10 @@
 """Writing files so that a crash leaves the old content or the new, never a part of either."""
 
+import glob
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO, TypeAlias
 
@@ -48,3 +49,11 @@ def replacing(path: Path) -> Iterator[TextIO]:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def remove_drafts_of(path: Path) -> None:
+    """Those that a killed process left. Call this only where no other process writes `path`."""
+    path = path.resolve()
+    for draft in path.parent.glob(f".{glob.escape(path.name)}.{'[0-9a-f]' * 8}{DRAFT_SUFFIX}"):
+        with suppress(OSError):
+            draft.unlink()

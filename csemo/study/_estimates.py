@@ -31,6 +31,11 @@ def estimate(values: IntArray | FloatArray) -> Estimate:
     return Estimate(count, mean, sd, mean - margin, mean + margin)
 
 
+def within(value: Estimate, least: float, most: float) -> Estimate:
+    """With its interval cut to what the quantity can be."""
+    return value._replace(low=max(value.low, least), high=min(value.high, most))
+
+
 def student_95(degrees_of_freedom: int) -> float:
     from scipy.special import stdtrit
 

@@ -1,8 +1,10 @@
 """The numbers of all runs of a study, in memory."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from types import MappingProxyType
 
 import numpy as np
+from numpy.typing import NDArray
 
 from csemo._backends.contract import IntArray
 
@@ -10,23 +12,47 @@ from ._plan.plan import Plan, Setting
 
 FIELDS = ("evaluations", "iterations", "first_hit", "origin_hit", "discarded", "size", "covered")
 EVALUATIONS, _, FIRST_HIT, ORIGIN_HIT, _, SIZE, COVERED = range(len(FIELDS))
+STRETCH = 2**20
 
 
 class Outcomes:
     """For each setting, a row of FIELDS for each run.
 
-    A run that is still to do has 0 evaluations, and a hit that did not happen is 0.
+    A run that is still to do has 0 evaluations, and a hit that did not happen is 0. A table grows
+    as its runs are done.
     """
+
+    failures: Mapping[tuple[str, int], str] = MappingProxyType({})
+    """What went wrong in the runs that were given up, by setting and run."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
-        self.tables = {key: np.zeros((plan.runs, len(FIELDS)), np.int64) for key in plan.settings}
+        self.tables = {key: np.zeros((0, len(FIELDS)), np.int64) for key in plan.settings}
 
     def done(self, setting: Setting) -> IntArray:
         return np.flatnonzero(self.tables[setting.key][:, EVALUATIONS])
 
-    def to_do(self, setting: Setting) -> IntArray:
-        return np.flatnonzero(self.tables[setting.key][:, EVALUATIONS] == 0)
+    def to_do(self, setting: Setting) -> Iterator[IntArray]:
+        """In stretches, so that a huge study needs no huge list."""
+        failed = [run for key, run in self.failures if key == setting.key]
+        for first in range(0, self.plan.runs, STRETCH):
+            is_open = np.ones(min(STRETCH, self.plan.runs - first), bool)
+            counts = self.tables[setting.key][first : first + STRETCH, EVALUATIONS]
+            is_open[: len(counts)] = counts == 0
+            runs = first + np.flatnonzero(is_open)
+            yield runs[~np.isin(runs, failed)] if failed else runs
+
+    def table_up_to(self, key: str, run: int) -> IntArray:
+        table = self.tables[key]
+        if run >= len(table):
+            grown = np.zeros((min(self.plan.runs, 2 * run + 1), len(FIELDS)), np.int64)
+            grown[: len(table)] = table
+            self.tables[key] = table = grown
+        return table
+
+    def row(self, setting: Setting, run: int) -> list[int] | None:
+        rows = self.tables[setting.key][run : run + 1].tolist()
+        return rows[0] if rows and rows[0][EVALUATIONS] else None
 
     def __len__(self) -> int:
         return sum(len(self.done(setting)) for setting in self.plan.settings.values())
@@ -37,6 +63,6 @@ class Outcomes:
             runs = self.done(setting)
             yield setting, runs, self.tables[key][runs]
 
-
-def covers_front(setting: Setting, rows: IntArray) -> np.ndarray:
-    return np.equal(rows[:, COVERED], setting.front_size or -1)
+    def covers(self, setting: Setting, rows: IntArray) -> NDArray[np.bool_]:
+        covering: NDArray[np.bool_] = rows[:, COVERED] == (self.plan.goal(setting) or -1)
+        return covering

@@ -1,5 +1,6 @@
 """Reading a study."""
 
+import math
 import warnings
 from collections.abc import Iterator
 from functools import cached_property
@@ -9,7 +10,8 @@ from typing import Any, Self, final
 import numpy as np
 
 from csemo._backends.contract import ValueArray, Values
-from csemo._problems.forms import Description, FunLike, UserFunction, problem_of
+from csemo._problems.bounds import Sides
+from csemo._problems.forms import Coordinates, Description, FunLike, UserFunction, problem_of
 from csemo._results.archive import ParetoArchive
 from csemo._results.result import Result
 from csemo._results.trace import Trace
@@ -19,10 +21,10 @@ from csemo._support.arguments import integer, shown
 from csemo._support.exact_json import decode
 from csemo._support.files import PathLike, path_of
 
-from ._estimates import estimate
+from ._estimates import estimate, within
 from ._execution.batch import Job, row_of
-from ._folder import details, manifest, runs_table
-from ._outcomes import EVALUATIONS, FIRST_HIT, ORIGIN_HIT, SIZE, Outcomes, covers_front
+from ._folder import details, failed_runs, manifest, runs_table
+from ._outcomes import EVALUATIONS, FIRST_HIT, ORIGIN_HIT, SIZE, Outcomes
 from ._plan.plan import Setting, StudyError
 
 Summary = dict[str, Any]
@@ -42,6 +44,7 @@ class Study:
             self._folder = self._folder.parent
         self._plan = manifest.read(self._folder)
         self._outcomes, _ = runs_table.read(self._folder, self._plan)
+        self._outcomes.failures = failed_runs.read(self._folder, self._outcomes)
 
     @classmethod
     def _of(cls, folder: Path, outcomes: Outcomes) -> Self:
@@ -60,14 +63,23 @@ class Study:
 
     @property
     def complete(self) -> bool:
-        return len(self) == self._plan.total_runs
+        """True if each run is done, or has been recorded as failed."""
+        return len(self) + len(self.failures) == self._plan.total_runs
+
+    @property
+    def failures(self) -> dict[tuple[str, int], str]:
+        """The error of each run that `on_error="skip"` gave up, by setting and run."""
+        return dict(self._outcomes.failures)
 
     def __len__(self) -> int:
         """The number of runs that are done."""
         return len(self._outcomes)
 
     def __repr__(self) -> str:
-        return f"<Study {self._folder}: {len(self):,} of {self._plan.total_runs:,} runs done>"
+        failed = f", {len(self.failures):,} failed" * bool(self.failures)
+        return (
+            f"<Study {self._folder}: {len(self):,} of {self._plan.total_runs:,} runs done{failed}>"
+        )
 
     def summary(self) -> list[Summary]:
         """A dict for each setting: its values, its count of `runs`, and `Estimate`s.
@@ -75,7 +87,8 @@ class Study:
         On the benchmark these are `first_hit`, `origin_hit`, `cover` and `evaluations`. Each is
         over the runs that got that far; `finished` counts those that covered the front. On your own
         objective they are `size` and `share`, a run's share of the non-dominated values that all
-        runs found together; `feasible` counts the runs with any.
+        runs found together; `feasible` counts the runs with any. A problem with a target has both
+        kinds, less `origin_hit`.
         """
         return [dict(record) for record in self._summary]
 
@@ -91,12 +104,14 @@ class Study:
                 fronts = (record["F"] for record in self._records(setting))
                 shares = [sum(tuple(f) in self._pooled for f in F) for F in fronts]
                 record["feasible"] = int(np.count_nonzero(rows[:, SIZE]))
-                record["size"] = estimate(rows[:, SIZE])
-                record["share"] = estimate(np.array(shares) / max(1, len(self._pooled)))
-            else:
-                for name, column in (("first_hit", FIRST_HIT), ("origin_hit", ORIGIN_HIT)):
-                    record[name] = estimate(rows[rows[:, column] > 0, column])
-                rows = rows[covers_front(setting, rows)]
+                record["size"] = within(estimate(rows[:, SIZE]), 0, math.inf)
+                share = estimate(np.array(shares) / max(1, len(self._pooled)))
+                record["share"] = within(share, 0, 1)
+            if self._plan.goal(setting):
+                record["first_hit"] = estimate(rows[rows[:, FIRST_HIT] > 0, FIRST_HIT])
+                if setting.a is not None:
+                    record["origin_hit"] = estimate(rows[rows[:, ORIGIN_HIT] > 0, ORIGIN_HIT])
+                rows = rows[self._outcomes.covers(setting, rows)]
                 record["finished"] = len(rows)
                 record["cover"] = estimate(rows[:, EVALUATIONS] - rows[:, FIRST_HIT])
                 record["evaluations"] = estimate(rows[:, EVALUATIONS])
@@ -125,7 +140,7 @@ class Study:
             return list(map(details.exact_array, stored))
         runs, whole = self._outcomes.done(s), s.benchmark()[0].pareto_front()
         whole.flags.writeable = False  # all finished runs share it
-        finished = covers_front(s, self._outcomes.tables[s.key][runs])
+        finished = self._outcomes.covers(s, self._outcomes.tables[s.key][runs])
         pairs = zip(runs.tolist(), finished, strict=True)
         return [whole if covers else self.rerun(setting, run).F for run, covers in pairs]
 
@@ -158,16 +173,17 @@ class Study:
             raise ValueError(f"constraints must be as they were: the study ran {ran_how} them")
         if stored:
             x0, bounds, maximize = (decode(stored[name]) for name in ("x0", "bounds", "maximize"))
-            given = Description(fun, x0, bounds, maximize, constraints, stored["as_array"])
+            starts = Coordinates(map(tuple, x0)) or None
+            given = Description(
+                fun, starts, Sides(*bounds), maximize, constraints, stored["as_array"]
+            )
             problem = problem_of(given, backend)
         resample = stored.get("resample", False)
         job = Job(plan.seed, plan.max_evaluations, trace, backend, problem, resample)
         again = job.run(s, int(s.seeds(plan.seed, np.array([number]))[0]))
-        result = Supervisor(again).follow(schedule_of(plan.max_evaluations))
-        row = self._outcomes.tables[s.key][number].tolist()
-        if row[EVALUATIONS] and (
-            row != row_of(s, result) or not self._has_front(s, number, result)
-        ):
+        result = Supervisor(again, verify=False).follow(schedule_of(plan.max_evaluations))
+        row = self._outcomes.row(s, number)
+        if row and (row != row_of(again) or not self._has_front(s, number, result)):
             cause = "Is it the same objective, and deterministic?" if stored else "Was it edited?"
             warnings.warn(f"This run differs from its row in the study. {cause}", stacklevel=2)
         return result

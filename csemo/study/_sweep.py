@@ -1,27 +1,31 @@
 """Running a study."""
 
-from concurrent.futures import Executor
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from csemo._backends import backend_named
+from csemo._backends.contract import NO_LAW
 from csemo._problems.bounds import BoundsLike
 from csemo._problems.forms import Description, FunLike, SensesLike, UserFunction, problem_of
 from csemo._problems.integer_problem import IntegerProblem
+from csemo._problems.problem import StartsLike
 from csemo._search.laws import StepLaw
 from csemo._search.stop_rules import checked_budget
+from csemo._search.verification import TURN_OFF
 from csemo._support.arguments import flag, integer
 from csemo._support.files import PathLike, path_of
 from csemo._support.seeds import MAX_SEED_BITS
+from csemo._support.user_warnings import warn
+from csemo._workers.failures import skips_errors
+from csemo._workers.pools import ExecutorLike, workers_of
 
 from ._execution.batch import Job
+from ._execution.recheck import stored_mismatch
 from ._execution.runner import Runner
-from ._execution.workers import DaskClient, workers_of
+from ._folder import manifest
 from ._folder.store import writing
 from ._plan.grid import Axis, benchmark_grid, objective_grid, steps_of
-from ._plan.objective_identity import identity
-from ._plan.plan import MAX_RUNS, Entry, Plan
+from ._plan.objective_identity import NOISY, identity
+from ._plan.plan import MAX_RUNS, Entry, Plan, StudyError
 from ._study import Study
 
 
@@ -35,7 +39,7 @@ def sweep(
     n: Axis[int] | None = None,
     start: Axis[int | str] | None = None,
     fun: FunLike | None = None,
-    x0: ArrayLike | None = None,
+    x0: StartsLike | None = None,
     bounds: BoundsLike | None = None,
     maximize: SensesLike = False,
     constraints: UserFunction | None = None,
@@ -47,9 +51,11 @@ def sweep(
     trace: bool = False,
     extend: bool = False,
     workers: int | None = None,
-    executor: Executor | DaskClient | None = None,
+    executor: ExecutorLike | None = None,
     backend: str = "compiled",
     progress: bool = False,
+    on_error: str = "raise",
+    verify: bool = True,
 ) -> Study:
     """Run a grid of settings into the folder `out`, or continue there.
 
@@ -73,8 +79,13 @@ def sweep(
     extend
         Allow more runs or more grid points than the folder was made with.
     workers, executor
-        The number of threads, all cores by default. Or a `concurrent.futures.Executor` or a Dask
-        `Client`, which is left open. No result depends on them.
+        How many runs go on at once, and where: "threads" (the default), "processes", any
+        `concurrent.futures.Executor` or a Dask `Client`, which is left open. With neither, a Python
+        objective gets one thread, and all else gets all cores. No result depends on them.
+    on_error
+        "skip" records a run in which your objective raises an error as failed, and goes on.
+    verify
+        Evaluate two stored members again before going on, and after using several threads.
     """
     steps, problem, objective = steps_of(step, mean_step), None, None
     description = Description(fun, x0, bounds, maximize, constraints, as_array)
@@ -92,10 +103,29 @@ def sweep(
         if max_evaluations is None:
             raise ValueError("a sweep on your own objective needs max_evaluations")
         problem = problem_of(description, backend)
-        objective = identity(description, problem, resample, backend)
+        objective = _identity(description, problem, resample, backend, out)
+        if problem.runs_python and executor is None and workers is None:
+            workers = 1
         entries = objective_grid(algorithm, steps, problem.n)
+    if (step is not None or mean_step is not None) and all(
+        e.setting.law == NO_LAW for e in entries
+    ):
+        raise ValueError("step and mean_step are for SEMO and GSEMO, and algorithm has neither")
     plan = plan_of(entries, runs, seed, max_evaluations, trace, objective)
-    return carry_out(plan, out, problem, extend, workers, executor, backend, progress)
+    options = extend, workers, executor, backend, progress, on_error, verify
+    return carry_out(plan, out, problem, *options)
+
+
+def _identity(
+    given: Description, problem: IntegerProblem, resample: bool, backend: str, out: PathLike
+) -> dict[str, Any]:
+    """A folder that has seen the objective be noisy, or not, spares one look at the start."""
+    folder = path_of(out, "out")
+    stored = manifest.read(folder).objective if (folder / manifest.NAME).is_file() else None
+    objective = identity(given, problem, resample, backend, stored is not None)
+    if stored and stored.get("values_at_x0") == NOISY:
+        objective["values_at_x0"] = NOISY
+    return objective
 
 
 def plan_of(
@@ -122,9 +152,11 @@ def carry_out(
     problem: IntegerProblem | None = None,
     extend: bool = False,
     workers: int | None = None,
-    executor: Executor | DaskClient | None = None,
+    executor: ExecutorLike | None = None,
     backend: str = "compiled",
     progress: bool = False,
+    on_error: str = "raise",
+    verify: bool = True,
 ) -> Study:
     backend_named(backend)
     folder, extend, progress = (
@@ -133,8 +165,25 @@ def carry_out(
         flag(progress, "progress"),
     )
     resample = (plan.objective or {}).get("resample", False)
-    job = Job(plan.seed, plan.max_evaluations, plan.trace, backend, problem, resample)
+    skips, verify = skips_errors(on_error), flag(verify, "verify") and problem is not None
+    is_noisy = (plan.objective or {}).get("values_at_x0") == NOISY
+    job = Job(plan.seed, plan.max_evaluations, plan.trace, backend, problem, resample, verify)
     with workers_of(executor, workers) as pool, writing(folder, plan, extend) as store:
-        Runner(store, job, pool).run(progress)
+        if problem and verify and (difference := stored_mismatch(store, problem)):
+            message = f"{folder} holds values that the objective does not give: {difference}."
+            if not is_noisy:
+                raise StudyError(f"{message} Choose another folder. If it is noisy, {TURN_OFF}")
+            warn(f"{message} It is noisy, so a change of it would go unnoticed. {TURN_OFF}")
+        store.begin(retry_failed=not skips)
+        before, runner = len(store.outcomes), Runner(store, job, pool, skips)
+        runner.run(progress)
         store.put_in_order()
+        for doubt in runner.doubts:
+            warn(doubt)
+        in_parallel = pool.size() > 1 and len(store.outcomes) > before and not runner.doubts
+        if problem and verify and in_parallel and (difference := stored_mismatch(store, problem)):
+            warn(
+                f"{folder} holds values that the objective does not give: {difference}. If it "
+                f"keeps a state or writes a file, workers may have disturbed each other. {TURN_OFF}"
+            )
     return Study._of(folder, store.outcomes)

@@ -91,7 +91,7 @@ def test_an_error_in_the_objective_names_its_line_and_keeps_the_front(command):
     assert (status, "own.py, line 11: ZeroDivisionError" in err) == (2, True)
     assert "stop_reason  error" in out
     assert Path("f.csv").exists()
-    assert "as_array" in command("run --objective own.py:squares --x0 0 --max-evaluations 9")[2]
+    assert "--as-array" in command("run --objective own.py:squares --x0 0 --max-evaluations 9")[2]
 
 
 @pytest.mark.parametrize(
@@ -132,7 +132,7 @@ def test_an_error_in_the_objective_names_its_line_and_keeps_the_front(command):
         ("reproduce --workers 0", "--workers"),
         ("sweep --out out", "needs a"),
         ("sweep --out out --a 9:1", "range"),
-        ("growth --max-a 5", "max_a"),
+        ("growth --max-a 5", "--max-a"),
         ("report nowhere", "not a study"),
         ("bounds --beta 2", "less than 2"),
         ("crosscheck --cases 0", "cases"),

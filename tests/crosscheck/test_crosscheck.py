@@ -11,6 +11,7 @@ import pytest
 import csemo
 from csemo._backends.reference import population, samplers
 from csemo._backends.reference.algorithms import semo
+from csemo._backends.reference.algorithms.adaptive import algorithm as adaptive
 
 from oracles import spheres
 
@@ -48,6 +49,7 @@ FAULTS = {
     ),
     "tail": (samplers.Sampler, "draw", "return start + offset", "return start + offset + 1"),
     "head": (samplers.Geometric, "tail", "math.exp(k *", "math.exp((k + 1) *"),
+    "rule of a move": (adaptive.Adaptive, "credit", "trials[move] += 1", "trials[move] += 2"),
     "parent": (semo.Semo, "choose_uniformly", "parents[slot]", "parents[-1 - slot]"),
 }
 

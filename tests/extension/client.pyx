@@ -1,7 +1,7 @@
 """An extension of another package, which uses csemo from C."""
 
 from libc.math cimport fabs
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from csemo.capi cimport Archive, Steps
 
@@ -39,3 +39,12 @@ cdef api int distance(const int64_t* x, int64_t n, double* f, int64_t m, void* d
 
 cdef api double other(double x) noexcept nogil:
     return x
+
+
+cdef api int with_python(const int64_t* x, int64_t n, double* f, int64_t m, void* data):
+    f[0], f[1] = [abs(x[0]), abs(x[0] - 3)] if x[0] > -9 else {}["far"]
+    return 0
+
+
+cdef api int unsigned_x(const uint64_t* x, int64_t n, double* f, int64_t m, void* data) noexcept:
+    return 0

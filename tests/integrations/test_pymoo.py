@@ -93,6 +93,53 @@ def test_minimize_takes_an_integer_problem_with_its_bounds_and_constraints(backe
     feasible = [(u, v) for u in range(5) for v in (0, 2, 4) if u + v <= 5]
     assert rows(result.F) == non_dominated((u * u - v, v - u) for u, v in feasible)
     assert problem.calls <= 400
-    for other in (get_problem("zdt1"), Own(n_var=30, vtype=bool)):
+    for other in (get_problem("zdt1"), Own(n_var=30, vtype=float)):
         with pytest.raises(ValueError, match="vtype=int"):
             csemo.minimize(other, [0] * 30, max_evaluations=5)
+
+
+def elementwise(evaluate, **shape):
+    from pymoo.core.problem import ElementwiseProblem
+
+    return type(
+        "Own", (ElementwiseProblem,), {"_evaluate": lambda self, x, out: out.update(evaluate(x))}
+    )(**shape)
+
+
+def test_equalities_have_pymoos_tolerance():
+    def evaluate(x):
+        return {"F": x, "H": [0.1 * x[0] + 0.2 * x[1] - 0.3]}
+
+    problem = elementwise(evaluate, n_var=2, n_obj=2, n_eq_constr=1, xl=0, xu=9, vtype=int)
+    assert rows(csemo.minimize(problem, (5, 5), max_evaluations=3000, rng=1).X) == [(1, 1), (3, 0)]
+
+
+def test_bits_are_a_mask():
+    weights = np.array([5, 3, 8])
+    problem = elementwise(
+        lambda x: {"F": [weights[x].sum(), -x.sum()]}, n_var=3, n_obj=2, vtype=bool
+    )
+    assert rows(csemo.solve(problem).F) == [(0, 0), (3, -1), (8, -2), (16, -3)]
+
+
+def test_variables_by_name():
+    from pymoo.core.variable import Binary, Choice, Integer, Real
+
+    def evaluate(x):
+        return {"F": [x["turns"] + len(x["wire"]) + x["coated"], 9 / x["turns"]]}
+
+    variables = {
+        "turns": Integer(bounds=(1, 9)),
+        "wire": Choice(options=["steel", "tin"]),
+        "coated": Binary(),
+    }
+    result = csemo.minimize(
+        elementwise(evaluate, vars=variables, n_obj=2), max_evaluations=3000, rng=1
+    )
+    assert rows(result.X) == [(turns, "tin", False) for turns in range(1, 10)]
+    for shape, message in (
+        ({"vars": {"width": Real(bounds=(0, 1))}}, "'width'"),
+        ({"vtype": int}, "n_var"),
+    ):
+        with pytest.raises(ValueError, match=message):
+            csemo.minimize(elementwise(evaluate, n_obj=2, **shape), [1], max_evaluations=5)

@@ -89,3 +89,54 @@ def test_wrong_functions_and_data_are_refused():
     for arguments, message in cases:
         with pytest.raises((TypeError, ValueError), match=message):
             csemo.CObjective(*arguments)
+
+
+@pytest.mark.extras
+@pytest.mark.parametrize("x0", [(0, 5), (9, 5)])
+def test_an_exception_in_numba_stops_the_run(x0, backend):
+    from numba import cfunc, types
+
+    pointer = types.CPointer
+
+    @cfunc(
+        types.intc(
+            pointer(types.int64), types.int64, pointer(types.float64), types.int64, types.voidptr
+        )
+    )
+    def fun(x, n, f, m, data):
+        f[0] = f[1] = 0.0
+        f[0], f[1] = x[0] ** 2 + 1, 1 + 1 / x[0] ** 2
+        return 0
+
+    with pytest.raises(ZeroDivisionError) as raised:
+        csemo.minimize(
+            csemo.CObjective(fun, 2),
+            **OPTIONS | {"x0": x0, "max_evaluations": 9999},
+            backend=backend,
+        )
+    assert (raised.value.partial_result.F > 0).all()
+
+
+def test_an_exception_behind_ctypes_stops_the_run(backend):
+    def fun(x, n, f, m, data):
+        f[0] = f[1] = 0
+        f[0], f[1] = spheres(x[:n]) if x[0] > 30 else {}["low"]
+        return 0
+
+    with pytest.raises(KeyError, match="low"):
+        csemo.minimize(csemo.CObjective(PROTOTYPE(fun), 2), **OPTIONS, backend=backend)
+
+
+def test_data_that_is_a_pointer_is_passed_on_as_it_is():
+    def first_byte(x, n, f, m, data):
+        f[0] = ctypes.string_at(data, 1)[0]
+        return 0
+
+    byte = ctypes.c_char(b"A")
+    for data in (
+        ctypes.c_char_p(b"A"),
+        ctypes.pointer(byte),
+        byte,
+        ctypes.create_string_buffer(b"A"),
+    ):
+        assert csemo.CObjective(PROTOTYPE(first_byte), 1, data)([0]) == (65,)

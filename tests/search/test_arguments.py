@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.optimize import Bounds
 
 import csemo
 from csemo import BilateralGeometric, PowerLaw, RudolphBenchmark
@@ -80,7 +81,12 @@ def test_minimize(name, values, backend):
         (RudolphBenchmark(2), [0, 1], {"bounds": ([-9, 1], 9)}, "stop rule"),
         (RudolphBenchmark(2), [0, 0], {"maximize": True}, "stop rule"),
         (RudolphBenchmark(2), [0, 0], {"constraints": sum}, "stop rule"),
-        (spheres, [1, 2], {"bounds": ([1, 2], [1, 2]), "resample": True}, "resample.*fix them all"),
+        (
+            spheres,
+            [1, 2],
+            {"bounds": Bounds([1, 2], [1, 2]), "resample": True},
+            "resample.*fix them all",
+        ),
         (spheres, [1], {"step": BilateralGeometric(1 - 1e-12), "resample": True}, "for ever"),
         (spheres, [1], {"step": PowerLaw(1 + 1e-13), "resample": True}, "for ever"),
     ],

@@ -163,7 +163,7 @@ def test_cut_off_foreign_edited_and_newer_files():
     cases = {text[:length]: "cut off" for length in range(0, len(text), 97)}
     cases |= dict.fromkeys(["[]", '{"a": 1}', "\x80\x04K\x01.", "[" * 100_000], "not a csemo")
     cases[text.replace('"evaluations": 40', '"evaluations": 41')] = "checksum"
-    cases[text.replace('"version": 1', '"version": 2')] = "format version 2.*upgrade"
+    cases[text.replace('"version": 1', '"version": 3')] = "format version 3.*upgrade"
     for content, message in cases.items():
         PATH.write_bytes(content.encode("latin-1"))
         with pytest.raises(CheckpointError, match=message):

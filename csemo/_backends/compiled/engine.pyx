@@ -4,6 +4,7 @@ import numpy as np
 
 from csemo._backends.contract import Coverage, NativeError, State, total_violation
 from csemo._support.arguments import nearest_float
+from csemo._support.swallowed_errors import SwallowedErrors
 
 from .algorithms.base import algorithm_named
 
@@ -19,11 +20,13 @@ from libc.string cimport memcpy
 
 from .algorithms.base cimport Algorithm, Counts, Evaluation, Parents
 from .memory cimport resized
+from .pareto.log cimport Log
 from .pareto.population cimport ENTERED, REJECTED, Population
 from .pareto.target cimport Target
 from .pareto.values cimport as_tuple
 
 ctypedef int (*NativeFunction)(const int64_t*, int64_t, double*, int64_t, void*) noexcept nogil
+ctypedef int (*PythonFunction)(const int64_t*, int64_t, double*, int64_t, void*) except *
 
 
 cdef struct Timer:
@@ -54,10 +57,11 @@ cdef class Engine:
     cdef Parents parents
     cdef Population population  # made once the number of objectives is known
     cdef Target target
+    cdef Log logged
     cdef Counts counts
     cdef object unevaluated
     cdef readonly list stand_ins
-    cdef readonly object violation
+    cdef readonly object violation, last_feasible
     # The point on trial.
     cdef int64_t[::1] offspring
     cdef double* keys
@@ -68,7 +72,7 @@ cdef class Engine:
         self.rules, self.n = rules, rules.n
         self.offspring = np.empty(self.n, np.int64)
         self.algorithm = algorithm_named(rules.algorithm)(rules, seed, starts)
-        self.parents = Parents()
+        self.parents, self.logged = Parents(), Log(self.n)
         self.target = None if target is None else Target(target, rules.maximize)
         self.stand_in(list(starts), None)
 
@@ -105,12 +109,19 @@ cdef class Engine:
     def done(self):
         return self.is_done()
 
+    @property
+    def exhausted(self):
+        return self.algorithm.exhausted
+
     def take_unevaluated(self):
         x, self.unevaluated = self.unevaluated, None
         return x
 
     cdef inline bint is_done(self) noexcept nogil:
         return self.target is not None and self.target.covered == self.target.size
+
+    cdef inline bint goes_on(self, int64_t limit) noexcept nogil:
+        return self.counts.evaluations < limit and not (self.is_done() or self.algorithm.exhausted)
 
     cdef int stand_in(self, list points, violation) except -1:
         self.parents.stand_ins = np.array(points, np.int64).reshape(-1, self.n)
@@ -178,6 +189,8 @@ cdef class Engine:
         cdef int64_t now = self.counts.evaluations + 1
         cdef Py_ssize_t m = self.population.values.m, before = self.population.size
         memcpy(self.keys, self.population.values.keys + row * m, m * sizeof(double))
+        if self.logged.room > 0:
+            self.logged.add_values(self.population.values, row)
         cdef int verdict = self.population.enter(&self.offspring[0], now)
         if verdict == ENTERED and self.target is not None:
             self.target.cover(self.population.values, row, now)
@@ -188,7 +201,7 @@ cdef class Engine:
     cdef int count_infeasible(self, tuple x, tuple g) except -1:
         if self.population is None:
             violation = total_violation(tuple([v if type(v) is int else float(v) for v in g]))
-            if self.violation is None or violation <= self.violation:
+            if violation and violation <= (self.violation or violation):
                 self.stand_in([x], violation)
         return self.count(NULL, REJECTED, 0)
 
@@ -196,6 +209,8 @@ cdef class Engine:
         cdef Evaluation evaluation = Evaluation(
             &self.offspring[0], keys, self.g, self.n_constraints, verdict, evicted
         )
+        if self.logged.room > 0:
+            self.logged.add(evaluation.x, keys != NULL, self.g, self.n_constraints)
         self.counts.evaluations += 1
         return self.algorithm.learn(self.parents, &evaluation)
 
@@ -213,14 +228,25 @@ cdef class Engine:
         else:
             self.count_feasible(self.set_values(f))
 
+    def recall(self, tuple x, tuple f, tuple g):
+        self.offer(x, f, g)
+        self.counts.evaluations -= 1
+
+    def keep_log(self, int64_t room):
+        self.logged.room = room
+
+    def log(self):
+        return self.logged.arrays(self.n_objectives or 0)
+
     def advance(self, objective, int64_t limit, double seconds, bint punctual):
         cdef Timer timer = Timer(monotonic() + seconds, 0, punctual)
         fun, check, constraints, check_constraints, native = objective
         self.n_constraints = 0
-        if native is not None and constraints is None and self.n_objectives == native[2]:
-            self.iterate_native(native[0], native[1], limit, &timer)
+        if native is not None and constraints is None and self.n_objectives == native.n_objectives:
+            with SwallowedErrors() as swallowed:
+                self.iterate_native(native, <const int*><uintptr_t>swallowed.alarm, limit, &timer)
             return
-        while self.counts.evaluations < limit and not self.is_done():
+        while self.goes_on(limit):
             if self.make_offspring(limit):
                 x = self.unevaluated = self.offspring_tuple()
                 if constraints is None or self.is_feasible(x, constraints(x), check_constraints):
@@ -238,6 +264,8 @@ cdef class Engine:
             verdict = self.set_constraints(g)
         if verdict == INFEASIBLE:
             self.count_infeasible(x, g)
+        else:
+            self.last_feasible = x, g
         return verdict == FEASIBLE
 
     cdef inline int32_t take_values(self, tuple x, returned, check) except -1:
@@ -248,23 +276,30 @@ cdef class Engine:
                 return row
         return self.set_values(check(returned, x, self.n_objectives))
 
-    cdef int iterate_native(
-        self, uintptr_t address, uintptr_t data, int64_t limit, Timer* timer
-    ) except -1:
+    cdef int iterate_native(self, native, const int* alarm, int64_t limit, Timer* timer) except -1:
+        cdef NativeFunction function = <NativeFunction><uintptr_t>native.address
+        cdef void* data = <void*><uintptr_t>native.data
+        cdef bint needs_gil = native.needs_gil
         cdef Py_ssize_t j, m = self.population.values.m
         cdef int64_t[::1] x = np.empty(self.n, np.int64)  # the function's own copy
         cdef double[::1] f = np.empty(m)
         cdef int32_t row
         cdef int status
         with nogil:
-            while self.counts.evaluations < limit and not self.is_done():
+            while self.goes_on(limit):
                 if self.make_offspring(limit):
                     memcpy(&x[0], &self.offspring[0], self.n * sizeof(int64_t))
                     for j in range(m):
                         f[j] = NAN  # shows a value that the function did not write
-                    status = (<NativeFunction>address)(&x[0], self.n, &f[0], m, <void*>data)
+                    if needs_gil:
+                        with gil:
+                            self.unevaluated = self.offspring_tuple()
+                            status = (<PythonFunction>function)(&x[0], self.n, &f[0], m, data)
+                            self.unevaluated = None
+                    else:
+                        status = function(&x[0], self.n, &f[0], m, data)
                     row = self.population.vacancy()
-                    if status or not self.population.values.set_floats(row, &f[0]):
+                    if status or alarm[0] or not self.population.values.set_floats(row, &f[0]):
                         with gil:
                             self.unevaluated = self.offspring_tuple()
                             raise NativeError(status, tuple([f[j] for j in range(m)]))

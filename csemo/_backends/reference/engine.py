@@ -3,8 +3,11 @@
 import time
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from csemo._backends.contract import (
     Coverage,
+    Log,
     Members,
     Objective,
     Point,
@@ -13,8 +16,10 @@ from csemo._backends.contract import (
     Target,
     Values,
 )
+from csemo._support.arguments import nearest_float
 
 from .algorithms.base import algorithm_named
+from .population import exact_array
 from .search import Search
 
 
@@ -41,6 +46,10 @@ class Engine(Search):
     def done(self) -> bool:
         return self.target is not None and self.coverage.covered == self.target.size
 
+    @property
+    def exhausted(self) -> bool:
+        return self.algorithm.exhausted
+
     def take_unevaluated(self) -> Point | None:
         x, self.unevaluated = self.unevaluated, None
         return x
@@ -56,13 +65,36 @@ class Engine(Search):
             undo()
             raise
 
+    def recall(self, x: Point, f: Values | None, g: Values) -> None:
+        self.offer(x, f, g)
+        self.evaluations -= 1
+
+    def keep_log(self, room: int) -> None:
+        self.log_room = room
+
+    def log(self) -> Log:
+        entries, entry = [], self.logged
+        while entry:
+            entries.append(entry)
+            entry = entry.before
+        entries.reverse()
+        G = np.full((len(entries), max((len(z.g) for z in entries), default=0)), np.nan)
+        for row, z in zip(G, entries, strict=True):
+            row[: len(z.g)] = list(map(nearest_float, z.g))
+        return Log(
+            np.array([z.x for z in entries], np.int64).reshape(-1, self.rules.n),
+            np.array([z.f is not None for z in entries], bool),
+            exact_array([z.f for z in entries if z.f is not None], self.n_objectives or 0),
+            G,
+        )
+
     def advance(self, objective: Objective, limit: int, seconds: float, punctual: bool) -> None:
         deadline, undo, begun = time.monotonic() + seconds, self.bookmark(), False
 
         def terminated() -> bool:
             nonlocal undo, begun
             undo, late, begun = self.bookmark(), begun and time.monotonic() >= deadline, True
-            return self.evaluations >= limit or self.done or late
+            return self.evaluations >= limit or self.done or self.exhausted or late
 
         try:
             self.algorithm.iterate(self, objective, terminated)

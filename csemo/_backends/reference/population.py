@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from csemo._backends.contract import LIMIT, IntArray, Members, Point, ValueArray, Values
 
@@ -57,9 +58,12 @@ class Population:
         """The compiled twin adds input that needs no conversion. Here all input is checked."""
         return None
 
-    def add_many(self, F: ValueArray, X: IntArray) -> None:
-        for f, x in zip(F.tolist(), X.tolist(), strict=True):
-            self.add(tuple(f), tuple(x))
+    def add_many(self, F: ValueArray, X: IntArray) -> NDArray[np.bool_]:
+        rows = [tuple(f) for f in F.tolist()]
+        for f, x in zip(rows, X.tolist(), strict=True):
+            self.add(f, tuple(x))
+        kept = {id(z.f) for z in self}  # a member holds the very tuple that it came with
+        return np.array([id(f) in kept for f in rows], bool)
 
     def members(self) -> Members:
         return Members(

@@ -1,6 +1,7 @@
 """What all algorithms share: the counts, the population, the constraints and the target."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,15 @@ from csemo._backends.contract import (
 from .population import Population
 
 
+class Logged(NamedTuple):
+    """The last entry of a log, and the chain of those before it."""
+
+    x: Point
+    f: Values | None
+    g: Values
+    before: "Logged | None"
+
+
 class Search:
     """Its attributes are replaced, never changed in place, so a shallow copy can undo a step."""
 
@@ -30,10 +40,13 @@ class Search:
         self.evaluations = 0
         self.discarded = 0
         self.unevaluated: Point | None = None
+        self.last_feasible: tuple[Point, Values] | None = None
         self.target = target
         self.goals = target.values() if target else np.empty((0, 0))
         self.is_covered = np.zeros(len(self.goals), bool)
         self.coverage = Coverage()
+        self.logged: Logged | None = None
+        self.log_room = 0
 
     def parents(self) -> list[Point]:
         return [z.x for z in self.population] or self.stand_ins
@@ -54,6 +67,7 @@ class Search:
         if objective.constraints:
             g = objective.check_constraints(objective.constraints(y), y)
         if not total_violation(g):
+            self.last_feasible = (y, g) if objective.constraints else None
             f = objective.check(objective.fun(y), y, len(self.population.maximize) or None)
             self.expect(f)
         return f, g
@@ -71,12 +85,15 @@ class Search:
     def count(self, y: Point, f: Values | None, g: Values) -> None:
         """Close an evaluation, after the population has had its say."""
         self.evaluations, self.unevaluated = self.evaluations + 1, None
+        if self.log_room > 0:
+            self.logged = Logged(y, f, g, self.logged)
+            self.log_room -= len(y) + len(f or ()) + len(g)
         violation = total_violation(g)
         if f is not None:
             self.stand_ins, self.violation = [], None
             if self.target and any(z.found_at == self.evaluations for z in self.population):
                 self.cover(f)
-        elif not self.population and (self.violation is None or violation <= self.violation):
+        elif violation and not self.population and violation <= (self.violation or violation):
             self.stand_ins, self.violation = [y], violation
 
     def cover(self, f: Values) -> None:

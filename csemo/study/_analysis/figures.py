@@ -109,7 +109,14 @@ def _by_setting(rows: list[Row], key: str, label: str, bounds: bool) -> Figure:
     figure, (ax,) = new_figure(width=8, height=min(30, 1.8 + 0.3 * len(rows)))
     for i, (_, entry, record) in enumerate(rows):
         value, face = record[key], "white" if _is_cut_short(record) else "C0"
-        ax.errorbar(value.mean, i, xerr=value.high - value.mean, fmt="oC0", mfc=face, capsize=3)
+        ax.errorbar(
+            value.mean,
+            i,
+            xerr=[[value.mean - value.low], [value.high - value.mean]],
+            fmt="oC0",
+            mfc=face,
+            capsize=3,
+        )
         if bounds:
             ax.plot(bounds_of(entry.setting).total + 1, i, "|k", markersize=10)
     ax.set_yticks(range(len(rows)), [", ".join(labels) for labels, *_ in rows], parse_math=False)

@@ -29,7 +29,12 @@ def report(study: Study | PathLike, *, out: PathLike | None = None, bounds: bool
     study = study if isinstance(study, Study) else Study(study)
     if flag(bounds, "bounds") and study._plan.objective:
         raise ValueError("bounds are known for the benchmark only, not for your own objective")
-    tables = _own_tables(study) if study._plan.objective else _benchmark_tables(study, bounds)
+    plan = study._plan
+    tables = _own_tables(study) if plan.objective else []
+    if plan.goal(plan.entries[0].setting):
+        tables += _runtime_tables(study, bounds)
+    if study.failures:
+        tables.append(_failures(study))
     if not study.complete:
         done = f"{len(study):,} of {study._plan.total_runs:,}"
         for table in tables:
@@ -57,7 +62,7 @@ def _cells(value: Estimate, digits: int = 0, scale: float = 1) -> list[str]:
     return [mean, sd, f"{low} to {high}" if value.runs > 1 else "-"]
 
 
-def _benchmark_tables(study: Study, with_bounds: bool) -> list[Table]:
+def _runtime_tables(study: Study, with_bounds: bool) -> list[Table]:
     header, shared, rows = labelled(study)
     cut_short = sum(record["runs"] - record["finished"] for _, _, record in rows)
     note = (
@@ -98,6 +103,24 @@ def _with_bounds(entry: Entry, record: Summary) -> list[str]:
     second = total.mean - first.mean if total.runs == first.runs else math.nan
     pairs = zip((first.mean - 1, second, total.mean - 1), bounds_of(entry.setting), strict=True)
     return [number(value) for pair in pairs for value in pair]
+
+
+def _failures(study: Study) -> Table:
+    header, shared, rows = labelled(study)
+    errors: dict[str, list[str]] = {key: [] for key in study.settings}
+    for (key, _), error in sorted(study.failures.items()):
+        errors[key].append(error)
+    return Table(
+        f"Failed runs{shared}",
+        [*header, "first error", "failed runs"],
+        [
+            [*labels, failed[0][:80], f"{len(failed)}/{study._plan.runs}"]
+            for labels, entry, _ in rows
+            if (failed := errors[entry.setting.key])
+        ],
+        ["They are left out of all other tables."],
+        len(header) + 1,
+    )
 
 
 def _own_tables(study: Study) -> list[Table]:

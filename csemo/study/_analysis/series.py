@@ -1,6 +1,7 @@
 """Names for the settings of a study, from the axes on which they differ."""
 
 import math
+from contextlib import suppress
 from typing import TypeAlias
 
 from csemo.study._plan.plan import Entry, Setting
@@ -43,7 +44,7 @@ def labelled(study: Study) -> tuple[list[str], str, list[Row]]:
 
 def bounds_of(setting: Setting) -> RuntimeBounds:
     """NaN where no theorem applies."""
-    try:
-        return runtime_bounds(*setting.benchmark(), algorithm=setting.algorithm, step=setting.step)
-    except ValueError:
-        return RuntimeBounds(math.nan, math.nan, math.nan)
+    if step := setting.step:
+        with suppress(ValueError):
+            return runtime_bounds(*setting.benchmark(), algorithm=setting.algorithm, step=step)
+    return RuntimeBounds(math.nan, math.nan, math.nan)

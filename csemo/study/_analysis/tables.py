@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from csemo._support.arguments import printable
 from csemo._support.files import replacing
 
 _LATEX = {
@@ -31,7 +32,7 @@ class Table:
     """So many columns hold names and go to the left. The others hold numbers."""
 
     def text(self) -> str:
-        grid = [[_printable(cell) for cell in row] for row in (self.header, *self.rows)]
+        grid = [[printable(cell) for cell in row] for row in (self.header, *self.rows)]
         widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
         grid.insert(1, ["-" * width for width in widths])
         lines = [
@@ -41,11 +42,11 @@ class Table:
             ).rstrip()
             for row in grid
         ]
-        return "\n".join([_printable(self.title), *lines, *self.notes]) + "\n"
+        return "\n".join([printable(self.title), *lines, *self.notes]) + "\n"
 
     def markdown(self) -> str:
         def escaped(text: str) -> str:
-            return re.sub(r"[\\`*_\[\]<>|&#~$]", r"\\\g<0>", _printable(text))
+            return re.sub(r"[\\`*_\[\]<>|&#~$]", r"\\\g<0>", printable(text))
 
         rule = ["---"] * self.labels + ["--:"] * (len(self.header) - self.labels)
         header, *rows = ([escaped(cell) for cell in row] for row in (self.header, *self.rows))
@@ -55,7 +56,7 @@ class Table:
 
     def latex(self) -> str:
         def escaped(text: str) -> str:
-            return "".join(_LATEX.get(char, char) for char in _printable(text))
+            return "".join(_LATEX.get(char, char) for char in printable(text))
 
         header, *rows = (
             " & ".join(map(escaped, row)) + r" \\" for row in (self.header, *self.rows)
@@ -72,10 +73,6 @@ class Table:
             r"\hline",
         ]
         return "\n".join([*lines, r"\end{tabular}", r"\end{table}"]) + "\n"
-
-
-def _printable(text: str) -> str:
-    return "".join(char if char.isprintable() else " " for char in text)
 
 
 def number(value: float, digits: int = 0) -> str:

@@ -1,9 +1,7 @@
 """What a worker does: some runs of one setting."""
 
-import copy
 import threading
 import time
-import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -11,16 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from csemo._backends import backend_named
-from csemo._backends.contract import IntArray, Rules
+from csemo._backends.contract import NEWEST_STREAM, NO_LAW, IntArray, Rules
 from csemo._problems.bounds import checked_box
 from csemo._problems.forms import Description, problem_of
 from csemo._problems.in_file import place_of
 from csemo._problems.integer_problem import IntegerProblem
-from csemo._results.result import Result
+from csemo._results.fronts import sorted_front
 from csemo._search.run import NO_LIMIT, Run
 from csemo._search.settings import settings_of
 from csemo._search.stop_rules import SLICE, finish
-from csemo._version import STREAM_VERSION
+from csemo._search.verification import doubts_about
+from csemo._workers.failures import USER_ERRORS, portable
+from csemo._workers.pools import is_abandoned
 from csemo.study._folder import details
 from csemo.study._outcomes import FIELDS
 from csemo.study._plan.plan import Setting
@@ -37,7 +37,8 @@ class Job:
     problem: IntegerProblem | None = None
     """A user's own. Otherwise each setting names its benchmark."""
     resample: bool = False
-    stream_version: int = STREAM_VERSION
+    verify: bool = False
+    stream_version: int = NEWEST_STREAM
 
     def run(self, setting: Setting, seed: int) -> Run:
         problem = self.problem or problem_of(Description(*setting.benchmark()), self.backend)
@@ -65,43 +66,37 @@ class Finished(NamedTuple):
     details: list[str]
     seconds: float
     error: BaseException | None = None
+    doubts: tuple[str, ...] = ()
 
 
 def execute(batch: Batch, cancel: threading.Event | None = None) -> Finished:
     job, start = batch.job, time.monotonic()
-    if job.stream_version != STREAM_VERSION:
+    if job.stream_version != NEWEST_STREAM:
         raise RuntimeError("a worker has a version of csemo with another stream: install the same")
-    cancelled = cancel.is_set if cancel else lambda: False
-    if job.problem is None and not job.trace:
+    cancelled = cancel.is_set if cancel else is_abandoned
+    if job.problem is None and not job.trace and batch.setting.law != NO_LAW:
         return Finished(_in_one_engine(batch, cancelled), [], time.monotonic() - start)
-    rows, lines, error = [], [], None
+    rows, lines, error, doubts = [], [], None, list[str]()
     seeds = batch.setting.seeds(job.seed, batch.runs)
     try:
         for number, seed in zip(batch.runs.tolist(), seeds.tolist(), strict=True):
             run = job.run(batch.setting, seed)
             if (reason := finish(run, job.max_evaluations, cancelled)) == "interrupted":
                 break
+            if reason == "memory_limit":
+                raise MemoryError("the run met the adaptive algorithm's memory limit")
             result = run.result(reason)
-            lines.append(details.line(batch.setting, number, result))
-            rows.append(row_of(batch.setting, result))
-    except (Exception, SystemExit) as failure:
+            doubts = doubts or (doubts_about(run) if job.verify else [])
+            if job.problem or job.trace:
+                X = sorted_front(run.engine.front()).X if run.problem.variables else result.X
+                lines.append(details.line(batch.setting, number, result, X))
+            rows.append(row_of(run))
+    except USER_ERRORS as failure:
         place_of(failure)
-        error = failure if cancel else _portable(failure)
+        error = failure if cancel else portable(failure)
         error.add_note(f"It arose in run {batch.runs[len(rows)]} of setting {batch.setting.key}.")
     table = np.array(rows, np.int64).reshape(-1, len(FIELDS))
-    return Finished(table, lines, time.monotonic() - start, error)
-
-
-def _portable(error: BaseException) -> BaseException:
-    """What a worker process can send back. Pickling drops the traceback, so it becomes a note."""
-    trail = "".join(traceback.format_tb(error.__traceback__, limit=-2)).rstrip()
-    try:
-        portable = copy.deepcopy(error)  # this fails where pickling would
-    except Exception:
-        portable = RuntimeError(f"{type(error).__name__}: {error}")
-    if not place_of(portable):
-        portable.add_note(trail)
-    return portable
+    return Finished(table, lines, time.monotonic() - start, error, tuple(doubts))
 
 
 def _in_one_engine(batch: Batch, cancelled: Callable[[], bool]) -> IntArray:
@@ -118,7 +113,8 @@ def _in_one_engine(batch: Batch, cancelled: Callable[[], bool]) -> IntArray:
     return np.column_stack([rows[:, 0], rows[:, 0] - 1, rows[:, 1:]])
 
 
-def row_of(setting: Setting, result: Result) -> list[int]:
-    covered = 0 if setting.a is None else int((result.F.sum(axis=1) == 2 * setting.a).sum())
-    hits = result.first_hit or 0, result.origin_hit or 0
-    return [result.evaluations, result.iterations, *hits, result.discarded, len(result.X), covered]
+def row_of(run: Run) -> list[int]:
+    engine = run.engine
+    covered, first_hit, origin_hit = engine.coverage
+    hits = first_hit or 0, origin_hit or 0
+    return [engine.evaluations, run.iterations, *hits, engine.discarded, engine.size, covered]

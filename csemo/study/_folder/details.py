@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from csemo._backends.contract import ValueArray, Values
+from csemo._backends.contract import IntArray, ValueArray, Values
 from csemo._results.result import Result
 from csemo._results.trace import Trace
 from csemo._support.exact_json import decode, encode
+from csemo._support.files import replacing
 from csemo.study._plan.plan import Setting, StudyError
 
 NAME = "details.jsonl"
@@ -20,10 +21,10 @@ MAX_FOUND_AT = 1025
 Offsets = dict[tuple[str, int], int]
 
 
-def line(setting: Setting, run: int, result: Result) -> str:
+def line(setting: Setting, run: int, result: Result, X: IntArray) -> str:
     record: dict[str, Any] = {"setting": setting.key, "run": run}
     if setting.a is None:
-        record.update(X=result.X.tolist(), F=result.exact_F.tolist())
+        record.update(X=X.tolist(), F=result.exact_F.tolist())
     if trace := result.trace:
         size = len(trace.found_at)
         ranks = np.linspace(0, size - 1, min(size, MAX_FOUND_AT)).round().astype(np.int64)
@@ -53,12 +54,19 @@ def index(folder: Path) -> Offsets:
     return offsets
 
 
-def close_last_line(folder: Path) -> None:
-    """So that the next line does not join one that a crash cut off."""
-    with (folder / NAME).open("a+b") as file:
-        if file.tell():
-            file.seek(-1, 2)
-            file.write(b"" if file.read(1) == b"\n" else b"\n")
+def keep_only(folder: Path, offsets: Offsets) -> None:
+    """Drop all other lines: those that are cut off or doubled, and those of runs with no row."""
+    path, starts = folder / NAME, sorted(offsets.values())
+    if not path.exists():
+        return
+    with path.open("rb") as old:
+        lengths = [len(text) if text.endswith(b"\n") else 0 for text in old]
+    if len(lengths) == len(starts) and all(lengths):
+        return
+    with replacing(path) as new, path.open("rb") as old:
+        for start in starts:
+            old.seek(start)
+            new.write(old.readline().decode("utf-8-sig").rstrip() + "\n")
 
 
 def records(folder: Path, offsets: Offsets, key: str, runs: list[int]) -> Iterator[dict[str, Any]]:

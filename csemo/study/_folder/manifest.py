@@ -5,25 +5,26 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from csemo._backends.contract import ALGORITHMS
+from csemo._backends.contract import ALGORITHMS, NEWEST_STREAM, NO_LAW
 from csemo._search.laws import LAWS
 from csemo._support.arguments import choice, flag, integer
 from csemo._support.files import replacing
 from csemo._support.seeds import MAX_SEED_BITS
-from csemo._version import STREAM_VERSION, __version__
+from csemo._version import __version__
 from csemo.study._plan.plan import Entry, Plan, Setting, StudyError
 
 NAME = "manifest.json"
 FORMAT = "csemo-study"
-VERSION = 1
+VERSION = 2
+"""The newest. A study that version 1 can hold is written as that."""
 
 
 def write(folder: Path, plan: Plan) -> None:
     document = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": 2 if plan.stream > 1 or "problem" in (plan.objective or {}) else 1,
         "csemo_version": __version__,
-        "stream_version": STREAM_VERSION,
+        "stream_version": plan.stream,
         "seed": str(plan.seed),
         "runs": plan.runs,
         "max_evaluations": plan.max_evaluations,
@@ -47,7 +48,7 @@ def read(folder: Path) -> Plan:
         document = json.loads(path.read_bytes())
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise StudyError(f"{path} is not the manifest of a csemo study")
-        for key, newest in (("version", VERSION), ("stream_version", STREAM_VERSION)):
+        for key, newest in (("version", VERSION), ("stream_version", NEWEST_STREAM)):
             if integer(document[key], key, 1) > newest:
                 raise StudyError(
                     f"{path} has {key} {document[key]}, which is newer than "
@@ -80,7 +81,7 @@ def _plan(document: dict[str, Any]) -> Plan:
 def _entry(item: dict[str, Any], on_benchmark: bool) -> Entry:
     setting = Setting(
         choice(item["algorithm"], "algorithm", ALGORITHMS),
-        choice(item["law"], "law", LAWS),
+        choice(item["law"], "law", (*LAWS, NO_LAW)),
         float(item["parameter"]),
         integer(item["n"], "n", 1),
         integer(item["a"], "a", 0) if on_benchmark else None,

@@ -21,7 +21,7 @@ COLUMNS = (
     *("covered", "stop_reason"),
 )
 _NEEDED = ("setting", "stop_reason", "seed", "run", "cover", *FIELDS)
-_STOP_REASONS = ("max_evaluations", "front_covered")
+_STOP_REASONS = ("max_evaluations", "front_covered", "exhausted")
 _WHOLE = re.compile(r"(\d{1,19})(?:[.,]0{1,2})?", re.ASCII)
 
 
@@ -33,9 +33,16 @@ def setting_cells(setting: Setting) -> list[str | int | float | None]:
     return [setting.key, *law, setting.a, setting.n, setting.start]
 
 
+def _stop_reason(plan: Plan, finished: bool, evaluations: int) -> str:
+    if finished:
+        return "front_covered"
+    is_early = plan.stream > 1 and evaluations < (plan.max_evaluations or 0)
+    return "exhausted" if is_early else "max_evaluations"
+
+
 def lines(plan: Plan, setting: Setting, runs: IntArray, rows: IntArray) -> Iterator[str]:
     head = ",".join("" if cell is None else str(cell) for cell in setting_cells(setting))
-    goal = setting.front_size
+    goal = plan.goal(setting)
     for at in range(0, len(runs), 4096):
         part = slice(at, at + 4096)
         numbers = runs[part].tolist(), setting.seeds(plan.seed, runs[part]).tolist()
@@ -45,7 +52,7 @@ def lines(plan: Plan, setting: Setting, runs: IntArray, rows: IntArray) -> Itera
             yield (
                 f"{head},{run},{seed},{evaluations},{iterations},{first_hit or ''},"
                 f"{evaluations - first_hit if finished else ''},{origin_hit or ''},{discarded},"
-                f"{size},{covered if goal else ''},{_STOP_REASONS[finished]}\n"
+                f"{size},{covered if goal else ''},{_stop_reason(plan, finished, evaluations)}\n"
             )
 
 
@@ -131,18 +138,22 @@ class _Reader:
         expected = (self.first_seeds[key] + run) % SEED_RANGE
         if seed.isdecimal() and abs(int(seed) - expected) > expected / 100:  # it may be rounded
             raise ValueError(f"seed is {seed}, not {expected}: is this another study's table?")
-        goal = plan.settings[key].front_size
+        setting = plan.settings[key]
+        goal = plan.goal(setting)
         finished = covered == goal
-        if stop_reason.strip().lower() != _STOP_REASONS[finished]:
-            raise ValueError(f"stop_reason is {stop_reason!r}, not {_STOP_REASONS[finished]!r}")
+        if stop_reason.strip().lower() != (reason := _stop_reason(plan, finished, evaluations)):
+            raise ValueError(f"stop_reason is {stop_reason!r}, not {reason!r}")
         if (
             not 0 <= min(row) <= max(row) == evaluations < 2**63
-            or not (iterations < evaluations if goal is None else iterations + 1 == evaluations)
+            or not (
+                iterations < evaluations if setting.a is None else iterations + 1 == evaluations
+            )
             or bool(first_hit) != bool(covered)
-            or (finished and (not origin_hit or cover != evaluations - first_hit))
+            or (finished and cover != evaluations - first_hit)
+            or (finished and setting.a is not None and not origin_hit)
         ):
             raise ValueError("its counts contradict each other: one is missing, rounded or edited")
-        table = self.outcomes.tables[key]
+        table = self.outcomes.table_up_to(key, run)
         if table[run, 0] and table[run].tolist() != row:
             raise ValueError(f"run {run} of setting {key} appears twice, with different numbers")
         table[run] = row

@@ -8,12 +8,26 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from csemo._backends.contract import IntArray
-from csemo._support.files import DRAFT_SUFFIX
+from csemo._support.files import remove_drafts_of
 from csemo.study._plan.plan import Plan, Setting, StudyError
 
-from . import details, manifest, runs_table
+from . import details, failed_runs, manifest, runs_table
 
 LOCK = ".lock"
+
+_held: set[int | None] = set()
+
+
+def _let_go() -> None:
+    """In a forked worker, which would keep the locks past their owner's death in filelock 3.20."""
+    for descriptor in filter(None, _held):
+        with Path(os.devnull).open("rb") as nothing:
+            os.dup2(nothing.fileno(), descriptor)
+    _held.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_let_go)
 
 
 @contextmanager
@@ -30,9 +44,12 @@ def writing(folder: Path, plan: Plan, extend: bool) -> Iterator["Store"]:
         lock.acquire(blocking=False)
     except Timeout:
         raise StudyError(f"another process is writing to {folder}") from None
+    descriptor = getattr(getattr(lock, "_context", None), "lock_file_fd", None)
+    _held.add(descriptor)
     try:
         yield Store(folder, plan, extend)
     finally:
+        _held.discard(descriptor)
         lock.release()
 
 
@@ -51,13 +68,19 @@ class Store:
                 f"{folder / runs_table.NAME} has columns that continuing would lose: "
                 f"{', '.join(foreign)}. Keep a copy, and remove them"
             )
-        for name in (manifest.NAME, runs_table.NAME):
-            for draft in folder.glob(f".{name}.*{DRAFT_SUFFIX}"):
-                draft.unlink()
-        if is_new or grows:
-            manifest.write(folder, plan)
-        if plan.has_details:
-            self.redo_runs_without_details()
+        for part in (manifest, runs_table, details, failed_runs):
+            remove_drafts_of(folder / part.NAME)
+        self.outcomes.failures = self.failures = failed_runs.read(folder, self.outcomes)
+        self.is_new_plan = is_new or grows
+
+    def begin(self, retry_failed: bool) -> None:
+        """Until this call, the study's files are as they were."""
+        if self.is_new_plan:
+            manifest.write(self.folder, self.plan)
+        if self.plan.has_details:
+            self.match_details_with_rows()
+        if retry_failed:
+            self.failures.clear()
         self.put_in_order()
 
     def compare(self, stored: Plan, extend: bool) -> bool:
@@ -71,20 +94,28 @@ class Store:
             )
         return self.plan.entries != stored.entries or bool(additions)
 
-    def redo_runs_without_details(self) -> None:
-        details.close_last_line(self.folder)
-        offsets = details.index(self.folder)
+    def match_details_with_rows(self) -> None:
+        """A run that lacks either is done again."""
+        offsets, kept = details.index(self.folder), {}
         for setting, runs, _ in self.outcomes:
-            lacking = [run for run in runs.tolist() if (setting.key, run) not in offsets]
-            self.outcomes.tables[setting.key][lacking] = 0
+            for run in runs.tolist():
+                if (setting.key, run) in offsets:
+                    kept[setting.key, run] = offsets[setting.key, run]
+                else:
+                    self.outcomes.tables[setting.key][run] = 0
+        details.keep_only(self.folder, kept)
 
     def add(self, setting: Setting, runs: IntArray, rows: IntArray, lines: list[str]) -> None:
         self.is_torn = True
         if lines:
             self.append(details.NAME, lines)
         self.append(runs_table.NAME, runs_table.lines(self.plan, setting, runs, rows))
-        self.outcomes.tables[setting.key][runs] = rows
+        self.outcomes.table_up_to(setting.key, int(runs.max()))[runs] = rows
         self.is_torn = False
+
+    def give_up(self, setting: Setting, run: int, error: str) -> None:
+        self.append(failed_runs.NAME, [failed_runs.line(setting.key, run, error)])
+        self.failures[setting.key, run] = error
 
     def append(self, name: str, lines: Iterable[str]) -> None:
         with (self.folder / name).open("a", encoding="utf-8", newline="") as file:
@@ -94,3 +125,4 @@ class Store:
 
     def put_in_order(self) -> None:
         runs_table.write(self.folder, self.outcomes)
+        failed_runs.write(self.folder, self.outcomes)

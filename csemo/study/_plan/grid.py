@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from csemo._backends.contract import ALGORITHMS
+from csemo._backends.contract import ALGORITHMS, NO_LAW
 from csemo._problems.rudolph import MAX_START_NORM, RudolphBenchmark
 from csemo._search.laws import DEFAULT_STEP, BilateralGeometric, PowerLaw, StepLaw, checked_law
 from csemo._support.arguments import choice, integer, plain, real, shown
@@ -26,6 +26,13 @@ Axis: TypeAlias = T | Iterable[T]
 class Step(NamedTuple):
     label: str
     law_at: Callable[[int | None], StepLaw]
+
+    def for_algorithm(self, name: str, a: int | None) -> tuple[str, float, str]:
+        """The law's name, its parameter and its label."""
+        if not ALGORITHMS[name].uses_law:
+            return NO_LAW, 0.0, "its own moves"
+        law = self.law_at(a)
+        return law._name, law._parameter, self.label
 
 
 def axis(values: object, name: str) -> list[Any]:
@@ -90,20 +97,19 @@ def benchmark_grid(
         if len(entries) == MAX_SETTINGS:
             raise ValueError(f"a grid must have at most {MAX_SETTINGS:,} points")
         problem = RudolphBenchmark(a_value, n_value)
-        law, at = step.law_at(problem.a), start_at(distance, problem.a)
-        setting = Setting(name, law._name, law._parameter, problem.n, problem.a, at)
+        law, parameter, label = step.for_algorithm(name, problem.a)
+        at = start_at(distance, problem.a)
+        setting = Setting(name, law, parameter, problem.n, problem.a, at)
         start_label = distance.replace(" ", "") if isinstance(distance, str) else shown(at)
-        entries.append(Entry(setting, step.label, start_label))
+        entries.append(Entry(setting, label, start_label))
     return list(dict.fromkeys(entries))
 
 
 def objective_grid(algorithm: object, steps: list[Step], n: int) -> list[Entry]:
     entries = []
     for name, step in product(_algorithms(algorithm), steps):
-        law = step.law_at(None)
-        entries.append(
-            Entry(Setting(name, law._name, law._parameter, n, None, None), step.label, "")
-        )
+        law, parameter, label = step.for_algorithm(name, None)
+        entries.append(Entry(Setting(name, law, parameter, n, None, None), label, ""))
     return list(dict.fromkeys(entries))
 
 

@@ -8,41 +8,51 @@ from typing import Any
 from csemo._problems.forms import Description
 from csemo._problems.in_file import InFile, short_hash
 from csemo._problems.integer_problem import IntegerProblem
+from csemo._problems.problem import Problem
 from csemo._search.run import Run
 from csemo._search.settings import settings_of
 from csemo._search.stop_rules import finish
 from csemo._support.exact_json import encode
 
+NOISY = "noisy"
+
 
 def identity(
-    given: Description, problem: IntegerProblem, resample: bool, backend: str
+    given: Description, problem: IntegerProblem, resample: bool, backend: str, expected: bool
 ) -> dict[str, Any]:
-    """Code cannot be compared, so this takes its name, its source and its values at the start."""
+    """Code cannot be compared, so this takes its name, its source and its values at the start.
+
+    A second look at the start tells a noisy objective. It is spared if a folder `expected` values.
+    """
     if problem.benchmark:
         raise ValueError("fun cannot be the benchmark: give a, n and start instead")
     probes = []
-    for _ in range(2):
+    for _ in range(1 if expected else 2):
         run = Run(problem, settings_of(problem, rng=0, resample=resample), backend)
-        result = run.result(finish(run, len(problem.starts)))
+        result = run.result(finish(run, len(run.settings.starts)))
         probes.append([result.exact_F.tolist(), result.violation])
     name, source = _name_and_source(given.fun)
-    described = {
+    described: dict[str, object] = {
         "name": name,
         "source": source,
         "constraints": None if given.constraints is None else _name_and_source(given.constraints),
-        "values_at_x0": probes[0] if probes[0] == probes[1] else "noisy",
+        "values_at_x0": probes[0] if probes[0] == probes[-1] else NOISY,
         "x0": problem.starts,
         "bounds": (problem.lower, problem.upper),
         "maximize": problem.maximize,
         "resample": bool(resample),
         "as_array": problem.as_array,
     }
+    if signature := problem.signature():
+        described["problem"] = signature
     return dict(json.loads(json.dumps(encode(described))))
 
 
 def _name_and_source(fun: object) -> tuple[str, str | None]:
     if isinstance(fun, InFile):
         return fun.name, fun.digest
+    if isinstance(fun, Problem):
+        return fun._title, _name_and_source(fun.fun)[1]
     if isinstance(fun, partial):
         name, source = _name_and_source(fun.func)
         given = [*enumerate(fun.args), *sorted(fun.keywords.items())]

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from csemo._backends.contract import Point
+from csemo._backends.contract import ALGORITHMS, Point
 from csemo._problems.rudolph import RudolphBenchmark, paper_start
 from csemo._search.laws import StepLaw, law_named
 
@@ -39,12 +39,8 @@ class Setting:
         return "s" + _digest(astuple(self))[:11]
 
     @property
-    def step(self) -> StepLaw:
+    def step(self) -> StepLaw | None:
         return law_named(self.law, self.parameter)
-
-    @property
-    def front_size(self) -> int | None:
-        return None if self.a is None else 2 * self.a + 1
 
     def benchmark(self) -> tuple[RudolphBenchmark, Point]:
         assert self.a is not None
@@ -98,6 +94,17 @@ class Plan:
     @property
     def has_details(self) -> bool:
         return self.trace or self.objective is not None
+
+    @property
+    def stream(self) -> int:
+        """The newest that any of its settings uses."""
+        return max(ALGORITHMS[s.algorithm].stream for s in self.settings.values())
+
+    def goal(self, setting: Setting) -> int | None:
+        """How many values a run is to cover: the benchmark's front, or a problem's target."""
+        if setting.a is not None:
+            return 2 * setting.a + 1
+        return len((self.objective or {}).get("problem", {}).get("target") or ()) or None
 
     def differences(self, stored: "Plan") -> tuple[list[str], list[str]]:
         """How this plan contradicts a stored one, and how it merely adds to it."""

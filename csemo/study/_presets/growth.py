@@ -1,7 +1,6 @@
 """How the runtime of power-law steps grows with a: the paper's open question, as a study."""
 
 import math
-from concurrent.futures import Executor
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,11 +11,11 @@ from csemo._results.trace import Trace
 from csemo._search.laws import PowerLaw
 from csemo._support.arguments import integer
 from csemo._support.files import PathLike
+from csemo._workers.pools import ExecutorLike
 from csemo.study._analysis.figures import new_figure
 from csemo.study._analysis.report import publish
 from csemo.study._analysis.tables import Report, Table, number
 from csemo.study._estimates import Estimate, estimate, student_95
-from csemo.study._execution.workers import DaskClient
 from csemo.study._plan.grid import Axis, axis, benchmark_grid, steps_of
 from csemo.study._study import Study, Summary
 from csemo.study._sweep import carry_out, plan_of
@@ -35,7 +34,7 @@ def growth(
     seed: int = 0,
     extend: bool = False,
     workers: int | None = None,
-    executor: Executor | DaskClient | None = None,
+    executor: ExecutorLike | None = None,
     progress: bool = False,
 ) -> Report:
     """Measure GSEMO from (0, 100a, 0, ...) at a = 100, 300, 1000, ... up to `max_a`.

@@ -2,7 +2,6 @@
 
 import csv
 import math
-from concurrent.futures import Executor
 from importlib.resources import files
 from typing import TYPE_CHECKING
 
@@ -11,11 +10,11 @@ import numpy as np
 from csemo._search.laws import BilateralGeometric, PowerLaw, UnitStep
 from csemo._support.arguments import flag, integer
 from csemo._support.files import PathLike
+from csemo._workers.pools import ExecutorLike
 from csemo.study._analysis.figures import new_figure
 from csemo.study._analysis.report import publish
 from csemo.study._analysis.tables import Report, Table, number
 from csemo.study._estimates import Estimate
-from csemo.study._execution.workers import DaskClient
 from csemo.study._plan.grid import Axis, Step, axis, benchmark_grid, steps_of
 from csemo.study._plan.plan import Entry, Plan
 from csemo.study._study import Study, Summary
@@ -40,7 +39,7 @@ def reproduce(
     literal_q: bool = False,
     extend: bool = False,
     workers: int | None = None,
-    executor: Executor | DaskClient | None = None,
+    executor: ExecutorLike | None = None,
     progress: bool = False,
 ) -> Report:
     """Run the paper's experiments into the folder `out`, or continue there.

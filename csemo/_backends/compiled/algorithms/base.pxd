@@ -29,7 +29,7 @@ cdef struct Counts:
 # An evaluated point, after the population has had its say.
 cdef struct Evaluation:
     const int64_t* x
-    const double* keys  # its values, all to be minimised; NULL if it is infeasible
+    const double* keys  # its values, all to be minimised; NULL if it is infeasible, or failed
     const double* g     # its constraint values
     Py_ssize_t n_constraints
     int verdict         # what `Population.enter` returned, or REJECTED
@@ -40,6 +40,7 @@ cdef struct Evaluation:
 cdef class Algorithm:
     cdef Py_ssize_t n
     cdef const int64_t[::1] lower, upper
+    cdef bint exhausted  # it has no point left to propose
 
     # Write a point within the bounds to y and return 1, or return 0 if this try gave none.
     # Offspring that count without being evaluated go into `counts`, up to `limit` evaluations.

@@ -27,5 +27,5 @@ cdef class Algorithm:
 
 
 def algorithm_named(name):
-    module, _, kind = ALGORITHMS[name].implementation.partition(".")
+    module, _, kind = ALGORITHMS[name].implementation.rpartition(".")
     return getattr(import_module(f".{module}", __package__), kind)

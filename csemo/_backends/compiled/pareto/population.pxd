@@ -15,6 +15,8 @@ cdef class Population:
     cdef int32_t* slot_of
     cdef int32_t* row_at    # a permutation: the members first, then the free rows
     cdef int32_t* evicted
+    cdef int32_t newest     # the row that the last point to get in now has
+    cdef int64_t stamps     # how many rows `add_many` has stamped, in place of a time
 
     # The free row to write a point's values to, before `enter`.
     cdef int32_t vacancy(self) except -1 nogil
@@ -22,6 +24,8 @@ cdef class Population:
     cdef int enter(self, const int64_t* x, int64_t now) except -1 nogil
 
     cdef int grow(self) except -1 nogil
+    cdef int add_rows(self, F, const int64_t[:, ::1] X, int32_t[::1] rows) except -1
+    cdef inline void stamp(self, int32_t[::1] rows, Py_ssize_t i) noexcept nogil
     cdef bint can_sift(self, F) except -1
     cdef int adopt(self, const int64_t* x) except -1 nogil
     cdef inline void swap(self, Py_ssize_t slot, Py_ssize_t other) noexcept nogil

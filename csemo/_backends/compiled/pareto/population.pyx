@@ -11,7 +11,7 @@ from .staircase import Staircase
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.long cimport PyLong_AsLongLongAndOverflow
-from libc.stdint cimport INT64_MIN
+from libc.stdint cimport INT64_MIN, uint8_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
@@ -70,10 +70,11 @@ cdef class Population:
         if member == DOMINATED:
             release(self.values, row)
             return REJECTED
+        self.newest = member
         if self.n and x != self.points + member * self.n:
             memcpy(self.points + member * self.n, x, self.n * sizeof(int64_t))
         if member != row:
-            self.values.respell(member, row)
+            self.values.copy(member, self.values, row)  # it may be spelled 2.0 for 2
             release(self.values, row)
             return REPLACED
         self.found_at[row] = now
@@ -116,7 +117,28 @@ cdef class Population:
         return self.enter(point, 0) != REJECTED
 
     def add_many(self, F, const int64_t[:, ::1] X):
-        """Keep what adding the rows in turn would keep. The order of the slots may differ."""
+        cdef int32_t[::1] rows = np.full(len(F), -1, np.int32)  # where each got in, if it did
+        cdef Py_ssize_t i
+        self.stamps += len(F)
+        if F.dtype == object:
+            for i, f in enumerate(F.tolist()):
+                self.values.parse(self.vacancy(), f)
+                if self.enter(&X[i, 0] if self.n else NULL, 0) != REJECTED:
+                    self.stamp(rows, i)
+                PyErr_CheckSignals()
+        else:
+            self.add_rows(F, X, rows)
+        stays = np.zeros(len(F), np.uint8)
+        cdef uint8_t[::1] is_member = stays
+        for i in range(rows.shape[0]):
+            if rows[i] >= 0 and self.slot_of[rows[i]] < self.size:
+                is_member[i] = self.found_at[rows[i]] == self.stamps - i
+        return stays.view(bool)
+
+    cdef inline void stamp(self, int32_t[::1] rows, Py_ssize_t i) noexcept nogil:
+        rows[i], self.found_at[self.newest] = self.newest, self.stamps - i
+
+    cdef int add_rows(self, F, const int64_t[:, ::1] X, int32_t[::1] rows) except -1:
         cdef bint integral = F.dtype == np.int64
         cdef const int64_t[:, ::1] ints = F.view(np.int64)
         cdef const double[:, ::1] floats = F.view(np.float64)
@@ -139,10 +161,12 @@ cdef class Population:
                         self.values.set_floats(self.vacancy(), &floats[order[i], 0])
                     if sifted:
                         self.adopt(&X[order[i], 0] if self.n else NULL)
-                    else:
-                        self.enter(&X[order[i], 0] if self.n else NULL, 0)
+                    elif self.enter(&X[order[i], 0] if self.n else NULL, 0) == REJECTED:
+                        continue
+                    self.stamp(rows, order[i])
             if not sifted:
                 PyErr_CheckSignals()
+        return 0
 
     cdef bint can_sift(self, F) except -1:
         """True if one sweep over doubles decides on all rows, and soon enough for Ctrl-C."""
@@ -156,7 +180,7 @@ cdef class Population:
         self.index.adopt(row)
         if self.n:
             memcpy(self.points + row * self.n, x, self.n * sizeof(int64_t))
-        self.found_at[row] = 0
+        self.newest = row
         self.size += 1
         return 0
 

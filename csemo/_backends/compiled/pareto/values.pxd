@@ -27,8 +27,8 @@ cdef class ValueTable:
     cdef bint parse_tuple(self, int32_t row, tuple f) except -1
     cdef bint set_floats(self, int32_t row, const double* f) noexcept nogil
     cdef int set_ints(self, int32_t row, const int64_t* f) except -1 nogil
-    # Give a row the spelling of an equal one: 2.0 for 2, or -0.0 for 0.0.
-    cdef int respell(self, int32_t row, int32_t equal) except -1 nogil
+    # Write a row of this table, or of another with the same senses.
+    cdef int copy(self, int32_t row, ValueTable source, int32_t other) except -1 nogil
     cdef void drop_wide(self, int32_t row) noexcept with gil
     cdef int wide_order(self, int32_t row, int32_t other, Py_ssize_t j) noexcept with gil
     cdef object value(self, int32_t row, Py_ssize_t j)

@@ -99,12 +99,13 @@ cdef class ValueTable:
             self.is_int[row * self.m + j] = True
         return 0
 
-    cdef int respell(self, int32_t row, int32_t equal) except -1 nogil:
-        if rarely(self.is_wide[row] | self.is_wide[equal]):
+    cdef int copy(self, int32_t row, ValueTable source, int32_t other) except -1 nogil:
+        cdef Py_ssize_t m = self.m
+        if rarely(self.is_wide[row] | source.is_wide[other]):
             with gil:
-                return self.parse_tuple(row, tuple([self.value(equal, j) for j in range(self.m)]))
-        memcpy(self.keys + row * self.m, self.keys + equal * self.m, self.m * sizeof(double))
-        memcpy(self.is_int + row * self.m, self.is_int + equal * self.m, self.m)
+                return self.parse_tuple(row, tuple([source.value(other, j) for j in range(m)]))
+        memcpy(self.keys + row * m, source.keys + other * m, m * sizeof(double))
+        memcpy(self.is_int + row * m, source.is_int + other * m, m)
         return 0
 
     cdef void drop_wide(self, int32_t row) noexcept with gil:

@@ -62,6 +62,10 @@ cdef class RudolphEngine:
         return is_covered(self.columns)
 
     @property
+    def exhausted(self):
+        return False
+
+    @property
     def least_norm(self):
         return self.columns.least_norm
 
@@ -71,6 +75,10 @@ cdef class RudolphEngine:
 
     @property
     def violation(self):
+        return None
+
+    @property
+    def last_feasible(self):
         return None
 
     def take_unevaluated(self):

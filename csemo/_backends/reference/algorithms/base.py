@@ -10,6 +10,10 @@ from ..search import Search
 
 
 class Algorithm(ABC):
+    @property
+    def exhausted(self) -> bool:
+        return False
+
     @abstractmethod
     def __init__(self, rules: Rules, seed: int, starts: Sequence[Point]) -> None: ...
 
@@ -25,8 +29,11 @@ class Algorithm(ABC):
 
     @staticmethod
     @abstractmethod
-    def checked_state(stored: Mapping[str, object], rules: Rules) -> AlgorithmState:
-        """Its state from a file, for either backend. Refuse all that C code could trip over."""
+    def checked_state(stored: Mapping[str, object], rules: Rules, m: int) -> AlgorithmState:
+        """Its state from a file, for either backend. Refuse all that C code could trip over.
+
+        `m` is the number of objectives, or 0 while the population is empty.
+        """
 
     def offer(self, search: Search, y: Point, f: Values | None, g: Values) -> None:
         """Enter an evaluated point. An algorithm that learns from them extends this."""
@@ -44,6 +51,6 @@ class Algorithm(ABC):
 
 
 def algorithm_named(name: str) -> type[Algorithm]:
-    module, _, kind = ALGORITHMS[name].implementation.partition(".")
+    module, _, kind = ALGORITHMS[name].implementation.rpartition(".")
     algorithm: type[Algorithm] = getattr(import_module(f".{module}", __package__), kind)
     return algorithm

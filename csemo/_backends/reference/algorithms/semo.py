@@ -85,7 +85,7 @@ class Semo(Algorithm):
         self.main, self.detail, self.spare = (Sfc64(*words[i : i + 4]) for i in (0, 4, 8))
 
     @staticmethod
-    def checked_state(stored: Mapping[str, object], rules: Rules) -> AlgorithmState:
+    def checked_state(stored: Mapping[str, object], rules: Rules, m: int) -> AlgorithmState:
         return {
             "generators": integers(stored["generators"], "generators", 12, 0, 2**64 - 1),
             "idle": integer(stored["idle"], "idle", 0, 0 if rules.algorithm == "semo" else 10**4),

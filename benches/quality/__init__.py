@@ -1,0 +1,1 @@
+"""How good a front `csemo.solve` and its peers find with the same number of evaluations."""

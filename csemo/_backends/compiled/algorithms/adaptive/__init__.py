@@ -1,0 +1,1 @@
+"""The algorithm of `solve`. Its twin in the reference explains each part."""

@@ -1,0 +1,278 @@
+"""The adaptive algorithm: a parent by random weights, and a move by its recent success."""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcpy
+
+from ...pareto.population cimport ENTERED, REJECTED
+from ...stream.rng cimport Generators, Sfc64, seed_from_int
+from ..base cimport Algorithm, Counts, Evaluation, Parents, parent_at, parent_count
+from .descent cimport Descent
+from .model cimport MAX_COUPLED, MAX_SEPARABLE, Model, Shape
+from .moves cimport cross, difference, jump, line, nudge, step, transfer
+from .selection cimport Aim, Choice, Selection
+from .steps cimport Box, anywhere, below, coin, gap, is_closed, shifted, unit
+from .tickets cimport Tickets
+from .visited cimport Visited
+
+
+cdef enum:
+    STEP, JUMP, TRANSFER, CROSS, DIFFERENCE, NUDGE, LINE
+    PLAIN  # from here on, a move for each shape of the model
+    MOVES = PLAIN + 3
+    DOUBLING = MOVES
+
+cdef enum:
+    SAMPLE = 16
+    RECENT = 32
+
+
+cdef inline Choice plain_choice(const int64_t* x) noexcept nogil:
+    return Choice(x, x, NULL, 0, Aim(0, True, NULL, NULL))
+
+
+@cython.final
+cdef class Adaptive(Algorithm):
+    cdef Sfc64 g
+    cdef Box box
+    cdef bint has_closed, has_doubled
+    cdef Visited visited
+    cdef Selection selection  # None until a point is feasible
+    cdef Model model
+    cdef Descent descent
+    cdef Tickets tickets
+    cdef int64_t[:, ::1] recent, doubled
+    cdef int64_t n_recent
+    cdef double[MOVES] wins, trials
+    cdef double usual_gain, least_violation
+
+    def __cinit__(self, rules, seed, starts):
+        cdef Generators three
+        cdef int64_t[::1] x
+        seed_from_int(&three, seed)
+        self.g, self.box = three.main, Box(self.n, &self.lower[0], &self.upper[0])
+        self.has_closed = any([is_closed(&self.box, j) for j in range(self.n)])
+        self.visited, self.tickets = Visited(rules.lower, rules.upper), Tickets(self.n)
+        self.model = Model(rules.lower, rules.upper)
+        self.descent = Descent(self.model)
+        self.recent = np.zeros((RECENT, self.n), np.int64)
+        self.doubled = np.zeros((2, self.n), np.int64)
+        self.least_violation = INFINITY
+        for move in range(<int>MOVES):
+            self.wins[move] = self.trials[move] = 1
+        for start in starts:
+            x = np.array(start, np.int64)
+            self.visit(self.visited.key(&x[0]))
+
+    cdef int expect(self, Py_ssize_t m) except -1:
+        self.model.expect(m)
+        self.tickets.expect(m)
+        self.selection, self.descent = Selection(self.n, m), Descent(self.model)
+        return 0
+
+    cdef inline bint visit(self, uint64_t key) except -1 nogil:
+        cdef bint is_new = self.visited.add(key)
+        self.exhausted = self.visited.count == self.visited.volume
+        return is_new
+
+    cdef bint is_new(self, const int64_t* y, int move, const Choice* parent) except -1 nogil:
+        """If it is, and has a parent, it gets a ticket."""
+        cdef uint64_t key = self.visited.key(y)
+        if not self.visit(key):
+            return False
+        if parent != NULL:
+            self.tickets.issue(key, move, parent)
+        return True
+
+    cdef inline void copy(self, int64_t* y, const int64_t* x) noexcept nogil:
+        memcpy(y, x, self.n * sizeof(int64_t))
+
+    cdef int propose(
+        self, Parents parents, int64_t* y, Counts* counts, int64_t limit
+    ) except -1 nogil:
+        cdef Py_ssize_t j
+        cdef Choice base
+        if self.exhausted:
+            return False
+        if self.has_closed and self.visited.count <= SAMPLE:
+            self.copy(y, parent_at(parents, 0))
+            for j in range(self.n):
+                if is_closed(&self.box, j):
+                    y[j] = anywhere(&self.box, &self.g, j)
+            if self.is_new(y, 0, NULL):
+                return True
+        if self.has_doubled:
+            self.has_doubled, base = False, plain_choice(&self.doubled[0, 0])
+            self.copy(y, &self.doubled[1, 0])
+            if self.is_new(y, DOUBLING, &base):
+                return True
+        return self.moved(parents, y)
+
+    cdef bint moved(self, Parents parents, int64_t* y) except -1 nogil:
+        cdef int attempt, _, move = self.choose_move()
+        cdef Py_ssize_t first = below(&self.g, parent_count(parents))
+        cdef Choice parent = plain_choice(parent_at(parents, first))
+        if self.selection is not None:
+            self.selection.choose(&self.g, parents.population, first, move >= PLAIN, &parent)
+        for attempt in range(3):
+            if attempt:
+                move = self.choose_move()
+            self.copy(y, parent.x)
+            if self.make(move, parents, &parent, y):
+                if self.is_new(y, move, &parent):
+                    return True
+                self.credit(move, 0)
+        for _ in range(32):
+            step(&self.g, &self.box, y)
+            if self.is_new(y, 0, NULL):
+                return True
+        if not self.visited.volume:
+            return False
+        self.visited.first_left(y)
+        return self.is_new(y, 0, NULL)
+
+    cdef bint make(
+        self, int move, Parents parents, const Choice* parent, int64_t* y
+    ) noexcept nogil:
+        cdef Sfc64* g = &self.g
+        cdef const int64_t* other = parent.neighbour
+        if move == STEP:
+            step(g, &self.box, y)
+        elif move == JUMP:
+            jump(g, &self.box, y)
+        elif move == TRANSFER:
+            transfer(g, &self.box, y)
+        elif move == CROSS:
+            cross(g, &self.box, y, self.mate(parents))
+        elif move == DIFFERENCE:
+            other = self.mate(parents)
+            difference(g, &self.box, y, other, self.mate(parents))
+        elif move == NUDGE:
+            nudge(g, &self.box, y, self.mate(parents))
+        elif move == LINE:
+            if not coin(g):
+                other = self.mate(parents)
+            line(g, &self.box, y, other)
+        else:
+            return self.descent.move(g, &self.box, <Shape>(move - PLAIN), parent, y)
+        return True
+
+    cdef int choose_move(self) noexcept nogil:
+        cdef double t = self.model.count, size = max(10, min(self.n, 50)) / 10.0, left = 0
+        cdef double allowed = (2e7 * t / (t + 400) + 300 * t) * size * size
+        cdef int move, count = PLAIN
+        cdef double[MOVES] shares
+        if self.n <= MAX_SEPARABLE and self.model.work < allowed:
+            count = MOVES if 1 < self.n <= MAX_COUPLED else MOVES - 1
+        if unit(&self.g) < 0.5 * t / (t + 400 * self.n):
+            return STEP if coin(&self.g) else JUMP
+        if unit(&self.g) < 0.2:
+            return <int>below(&self.g, count)
+        for move in range(MOVES):
+            shares[move] = self.wins[move] / self.trials[move]
+            shares[move] = shares[move] * shares[move] * (1 if move < PLAIN else 3)
+        for move in range(count):
+            left += shares[move]
+        left *= unit(&self.g)
+        for move in range(count - 1):
+            left -= shares[move]
+            if left < 0:
+                return move
+        return count - 1
+
+    cdef const int64_t* mate(self, Parents parents) noexcept nogil:
+        if self.n_recent and (parent_count(parents) < 3 or coin(&self.g)):
+            return &self.recent[below(&self.g, min(self.n_recent, <int64_t>RECENT)), 0]
+        return parent_at(parents, below(&self.g, parent_count(parents)))
+
+    cdef int learn(self, Parents parents, const Evaluation* e) except -1 nogil:
+        cdef uint64_t key = self.visited.key(e.x)
+        cdef bint is_kept = e.verdict != REJECTED, has_won = e.evicted > 0
+        cdef double violation = 0
+        cdef Py_ssize_t c
+        self.visit(key)
+        if e.keys != NULL and self.selection is None:
+            has_won = True
+            with gil:
+                self.expect(parents.population.values.m)
+        self.model.add(e)
+        if self.selection is None:
+            for c in range(e.n_constraints):
+                violation += max(e.g[c], 0)
+            is_kept = 0 < violation <= self.least_violation
+            has_won = 0 < violation < self.least_violation
+            if is_kept:
+                self.least_violation = violation
+        elif is_kept:
+            self.selection.note(e.x, e.keys)
+        if is_kept or self.visited.count <= SAMPLE + 1:
+            self.copy(&self.recent[self.n_recent % RECENT, 0], e.x)
+            self.n_recent += 1
+        cdef Py_ssize_t ticket = self.tickets.find(key)
+        if ticket >= 0:
+            self.learn_from(ticket, e, has_won)
+        return 0
+
+    cdef void learn_from(self, Py_ssize_t ticket, const Evaluation* e, bint has_won) noexcept nogil:
+        cdef double reward = 0.1 * has_won + 0.05 * (e.verdict == ENTERED), gain, move
+        cdef Py_ssize_t j
+        if self.tickets.moves[ticket] != DOUBLING:
+            gain = self.tickets.gain(ticket, e.keys) if e.verdict == ENTERED else 0
+            if gain > 0:
+                self.usual_gain += 0.05 * (gain - self.usual_gain)
+                reward += gain / (gain + self.usual_gain)
+            self.credit(self.tickets.moves[ticket], reward)
+        if has_won:
+            self.has_doubled = True
+            for j in range(self.n):
+                move = 2 * gap(self.tickets.parents[ticket, j], e.x[j])
+                self.doubled[0, j], self.doubled[1, j] = e.x[j], shifted(&self.box, j, e.x[j], move)
+
+    cdef void credit(self, int move, double reward) noexcept nogil:
+        cdef int i
+        for i in range(MOVES):
+            self.wins[i] = self.wins[i] * 0.99 + 1e-6
+            self.trials[i] = self.trials[i] * 0.99 + 1e-4
+        self.wins[move] += reward
+        self.trials[move] += 1
+
+    def state(self):
+        return {
+            "generator": [self.g.a, self.g.b, self.g.c, self.g.counter],
+            "visited": self.visited.state(),
+            "wins": self.wins,
+            "trials": self.trials,
+            "usual_gain": self.usual_gain,
+            "least_violation": self.least_violation,
+            "champions": [] if self.selection is None else self.selection.state(),
+            "doubled": np.asarray(self.doubled).tolist() * self.has_doubled,
+            "recent": np.asarray(self.recent)[:self.n_recent].tolist(),
+            "n_recent": self.n_recent,
+            "tickets": self.tickets.state(),
+            "n_tickets": self.tickets.count,
+            "samples": self.model.state(),
+            "n_learned": self.model.count,
+            "n_constraints": self.model.k,
+            "work": self.model.work,
+        }
+
+    def restore(self, state):
+        self.g.a, self.g.b, self.g.c, self.g.counter = state["generator"]
+        self.visited.restore(state["visited"])
+        self.exhausted = self.visited.count == self.visited.volume
+        self.wins, self.trials = state["wins"], state["trials"]
+        self.usual_gain, self.least_violation = state["usual_gain"], state["least_violation"]
+        if state["champions"]:
+            self.expect(len(state["champions"]))
+            self.selection.restore(state["champions"])
+        for row, x in zip(np.asarray(self.recent), state["recent"]):
+            row[:] = x
+        np.asarray(self.doubled)[:] = state["doubled"] or 0
+        self.n_recent, self.has_doubled = state["n_recent"], bool(state["doubled"])
+        self.tickets.restore(state["tickets"])
+        self.model.restore(state["samples"])
+        self.tickets.count, self.model.count = state["n_tickets"], state["n_learned"]
+        self.model.k, self.model.work = state["n_constraints"], state["work"]

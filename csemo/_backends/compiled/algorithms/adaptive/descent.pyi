@@ -1,0 +1,4 @@
+from .model import Model
+
+class Descent:
+    def __init__(self, model: Model) -> None: ...

@@ -1,0 +1,214 @@
+"""Quadratics for all objectives and constraints, fitted to the latest points near a parent."""
+
+import numpy as np
+
+cimport cython
+from libc.math cimport fabs, sqrt
+from libc.string cimport memset
+
+from .selection cimport is_tame
+
+
+cdef inline Py_ssize_t put_first(
+    double* a, Py_ssize_t count, double pivot, bint ties
+) noexcept nogil:
+    """Those below the pivot, and their number. It has no branch that depends on them."""
+    cdef Py_ssize_t i, less = 0
+    cdef double v
+    for i in range(count):
+        v = a[i]
+        a[i] = a[less]
+        a[less] = v
+        less += v <= pivot if ties else v < pivot
+    return less
+
+
+cdef double kth_smallest(double* a, Py_ssize_t count, Py_ssize_t k) noexcept nogil:
+    cdef Py_ssize_t less
+    cdef double pivot
+    while True:
+        pivot = a[count // 2]
+        less = put_first(a, count, pivot, False)
+        if k < less:
+            count = less
+            continue
+        less += put_first(a + less, count - less, pivot, True)
+        if k < less:
+            return pivot
+        a, count, k = a + less, count - less, k - less
+
+
+cdef void solve(double* A, Py_ssize_t p, Py_ssize_t width) noexcept nogil:
+    cdef Py_ssize_t a, b, j, wide = p + width
+    cdef double* pivot
+    for a in range(p):
+        pivot = A + a * wide
+        for b in range(a + 1, p):
+            add_multiple(A + b * wide + b, pivot + b, -pivot[b] / pivot[a], wide - b)
+    for a in range(p - 1, -1, -1):
+        pivot = A + a * wide
+        for j in range(width):
+            pivot[p + j] /= pivot[a]
+        for b in range(a):
+            add_multiple(A + b * wide + p, pivot + p, -A[b * wide + a], width)
+
+
+@cython.final
+cdef class Model:
+    def __cinit__(self, lower, upper):
+        n = self.n = len(lower)
+        self.X, self.G = np.zeros((KEPT, n)), np.zeros((KEPT, MAX_CONSTRAINTS))
+        self.has = np.zeros((2, KEPT), np.uint8)
+        self.curved = np.array([j for j in range(n) if upper[j] - lower[j] > 1], np.intp)
+        self.n_curved = len(self.curved)
+        self.far, self.scratch = np.zeros((2, KEPT))
+        self.here, self.scale, self.inverse = np.zeros((3, n))
+        self.expect(0)
+
+    cdef int expect(self, Py_ssize_t m) except -1:
+        n, outputs = min(self.n, <Py_ssize_t>MAX_SEPARABLE), m + MAX_CONSTRAINTS
+        coupled = n if n <= MAX_COUPLED else 0
+        terms = 1 + 2 * n + coupled * (coupled - 1) // 2
+        self.m, self.F = m, np.zeros((KEPT, m))
+        self.system, self.row = np.zeros(terms * (terms + outputs)), np.zeros(terms + outputs)
+        self.value, self.cross = np.zeros(outputs), np.zeros((coupled, coupled, outputs))
+        self.slope, self.curve = np.zeros((2, n, outputs))
+        return 0
+
+    cdef void add(self, const Evaluation* e) noexcept nogil:
+        cdef Py_ssize_t j, at = self.count % KEPT
+        cdef Py_ssize_t k = min(e.n_constraints, <Py_ssize_t>MAX_CONSTRAINTS)
+        cdef bint has_keys = e.keys != NULL, has_g = k > 0
+        for j in range(self.n):
+            self.X[at, j] = <double>e.x[j]
+        for j in range(self.m if has_keys else 0):
+            has_keys &= is_tame(e.keys[j])
+            self.F[at, j] = e.keys[j]
+        for j in range(e.n_constraints):
+            has_g &= is_tame(e.g[j])
+            if j < k or e.g[j] > self.G[at, k - 1]:
+                self.G[at, min(j, k - 1)] = e.g[j]
+        self.k = self.k or k
+        self.has[<int>OBJECTIVES, at] = has_keys
+        self.has[<int>CONSTRAINTS, at] = has_g and k == self.k
+        self.count += 1
+
+    cdef Py_ssize_t least_samples(self) noexcept nogil:
+        return 2 + (self.terms if self.shape == COUPLED else self.n)
+
+    cdef double reach(self, Py_ssize_t count) noexcept nogil:
+        """Of the squared distances in `scratch`."""
+        return kth_smallest(&self.scratch[0], count, min(5 * self.terms // 2, count) - 1)
+
+    cdef bint centre(self, Shape shape, const int64_t* x) noexcept nogil:
+        cdef Py_ssize_t i, j, n = self.n, size = min(self.count, <int64_t>KEPT), near = 0
+        self.shape = shape
+        self.terms = 1 + n + self.n_curved + (n * (n - 1) // 2 if shape == COUPLED else 0)
+        if size < self.least_samples():
+            return False
+        cdef double total, z
+        cdef const double* X = &self.X[0, 0]
+        cdef double* here = &self.here[0]
+        cdef double* inverse = &self.inverse[0]
+        cdef double* scale = &self.scale[0]
+        for j in range(n):
+            here[j], inverse[j], scale[j] = <double>x[j], 0, 0
+        for i in range(size):
+            for j in range(n):
+                inverse[j] += fabs(X[i * n + j] - here[j])
+        for j in range(n):
+            inverse[j] = 1 / (inverse[j] / size + 1)
+        for i in range(size):
+            total = 0
+            for j in range(n):
+                z = (X[i * n + j] - here[j]) * inverse[j]
+                total += z * z
+            self.far[i] = self.scratch[i] = total
+        cdef double limit = self.reach(size)
+        for i in range(size):
+            if self.far[i] <= limit:
+                near += 1
+                for j in range(n):
+                    z = X[i * n + j] - here[j]
+                    scale[j] += z * z
+        for j in range(n):
+            scale[j] = sqrt(scale[j] / near) + 0.5
+            inverse[j] = 1 / scale[j]
+        self.work += 3 * size * (n + 8)
+        return True
+
+    cdef bint fit(self, Part part, const double* base) noexcept nogil:
+        cdef Py_ssize_t i, j, size = min(self.count, <int64_t>KEPT), usable = 0, near = 0
+        cdef Py_ssize_t width = self.m if part == OBJECTIVES else self.k
+        cdef Py_ssize_t p = self.terms, wide = p + width
+        cdef Py_ssize_t first = 0 if part == OBJECTIVES else self.m
+        cdef double limit, weight, mass = 0
+        cdef double* row = &self.row[0]
+        cdef double* A = &self.system[0]
+        memset(A, 0, p * wide * sizeof(double))
+        for i in range(size):
+            self.scratch[usable] = self.far[i]
+            usable += self.has[<int>part, i]
+        if usable < self.least_samples():
+            self.read_solution(first, width)
+            return False
+        limit = self.reach(usable)
+        for i in range(size):
+            if self.has[<int>part, i] and self.far[i] <= limit:
+                self.write_terms(i)
+                for j in range(width):
+                    row[p + j] = self.F[i, j] - base[j] if part == OBJECTIVES else self.G[i, j]
+                weight = 1 / (self.far[i] / (limit + 1e-9) + 0.1)
+                weight *= weight
+                mass, near = mass + weight, near + 1
+                for j in range(p):
+                    add_multiple(A + j * wide + j, row + j, weight * row[j], wide - j)
+        for j in range(p):
+            A[j * wide + j] += mass * 1e-9
+        solve(A, p, width)
+        self.read_solution(first, width)
+        self.work += (near + p // 3) * p * (p // 2 + width + 8) // 2
+        return True
+
+    cdef void write_terms(self, Py_ssize_t i) noexcept nogil:
+        cdef Py_ssize_t a, b, at = self.n + self.n_curved
+        cdef double* z = &self.row[1]
+        self.row[0] = 1
+        for a in range(self.n):
+            z[a] = (self.X[i, a] - self.here[a]) * self.inverse[a]
+        for a in range(self.n_curved):
+            z[self.n + a] = z[self.curved[a]] * z[self.curved[a]]
+        for a in range(self.n if self.shape == COUPLED else 0):
+            for b in range(a):
+                z[at + b] = z[a] * z[b]
+            at += a
+
+    cdef void read_solution(self, Py_ssize_t first, Py_ssize_t width) noexcept nogil:
+        cdef Py_ssize_t o, a, b, wide = self.terms + width
+        cdef const double* term
+        for o in range(first, first + width):
+            term = &self.system[self.terms + o - first]
+            self.value[o] = term[0]
+            for a in range(self.n):
+                self.slope[a, o], self.curve[a, o] = term[(1 + a) * wide], 0
+            for a in range(self.n_curved):
+                self.curve[self.curved[a], o] = term[(1 + self.n + a) * wide]
+            term += (self.n + self.n_curved) * wide
+            for a in range(self.n if self.shape == COUPLED else 0):
+                for b in range(a):
+                    term += wide
+                    self.cross[a, b, o] = self.cross[b, a, o] = term[0]
+
+    def ring(self):
+        return np.asarray(self.X), np.asarray(self.F), np.asarray(self.G), np.asarray(self.has)
+
+    def state(self):
+        size = min(self.count, <int64_t>KEPT)
+        X, F, G, has = self.ring()
+        rows = zip(X[:size].tolist(), F.tolist(), G[:, :self.k].tolist(), *has.tolist())
+        return [[x, keys * has_keys, g * has_g] for x, keys, g, has_keys, has_g in rows]
+
+    def restore(self, samples):
+        X, F, G, has = self.ring()
+        for i, (x, keys, g) in enumerate(samples):
+            X[i], F[i, :len(keys)], G[i, :len(g)], has[:, i] = x, keys, g, (bool(keys), bool(g))

@@ -1,0 +1,102 @@
+"""The moves that need no model. Each changes a copy y of the parent in place."""
+
+from libc.math cimport fabs
+from libc.stdint cimport UINT64_MAX, int64_t, uint64_t
+
+from ...stream.rng cimport Sfc64
+from .steps cimport (
+    Box,
+    anywhere,
+    below,
+    coin,
+    distance,
+    fraction,
+    gap,
+    is_closed,
+    log_uniform,
+    pushed,
+    shifted,
+    span,
+    towards,
+    unit,
+    whole,
+)
+
+
+cdef inline uint64_t length(Sfc64* g, const Box* box, Py_ssize_t j, int64_t v) noexcept nogil:
+    if not is_closed(box, j):
+        return log_uniform(g, whole((fabs(<double>v) + 8) / (1 - unit(g))))
+    if unit(g) < 0.25:
+        return whole(<double>span(box, j) * fraction(g, 5) + 1)
+    return log_uniform(g, span(box, j) or 1)
+
+
+cdef inline void step(Sfc64* g, const Box* box, int64_t* y) noexcept nogil:
+    cdef Py_ssize_t j
+    while True:
+        j = below(g, box.n)
+        y[j] = pushed(box, g, j, y[j], length(g, box, j, y[j]))
+        if unit(g) >= 0.3:
+            return
+
+
+cdef inline void jump(Sfc64* g, const Box* box, int64_t* y) noexcept nogil:
+    cdef Py_ssize_t j
+    while True:
+        j = below(g, box.n)
+        if not is_closed(box, j):
+            y[j] = pushed(box, g, j, y[j], length(g, box, j, y[j]))
+        elif unit(g) < 0.4:
+            y[j] = pushed(box, g, j, y[j], UINT64_MAX)
+        else:
+            y[j] = anywhere(box, g, j)
+        if unit(g) >= 0.2:
+            return
+
+
+cdef inline void transfer(Sfc64* g, const Box* box, int64_t* y) noexcept nogil:
+    cdef Py_ssize_t a, b, _
+    cdef uint64_t amount
+    for _ in range(8):
+        a = below(g, box.n)
+        b = below(g, box.n)
+        if a != b and y[a] < box.upper[a] and y[b] > box.lower[b]:
+            amount = length(g, box, a, y[a])
+            amount = min(amount, distance(y[a], box.upper[a]), distance(y[b], box.lower[b]))
+            y[a], y[b] = towards(y[a], box.upper[a], amount), towards(y[b], box.lower[b], amount)
+            return
+
+
+cdef inline void cross(Sfc64* g, const Box* box, int64_t* y, const int64_t* mate) noexcept nogil:
+    cdef Py_ssize_t j
+    cdef int64_t either
+    for j in range(box.n):
+        either = y[j] ^ mate[j]
+        y[j] ^= either & -<int64_t>coin(g)  # no branch: it could never be predicted
+
+
+cdef inline void difference(
+    Sfc64* g, const Box* box, int64_t* y, const int64_t* first, const int64_t* second
+) noexcept nogil:
+    cdef double factor = 1 if unit(g) < 0.25 else 2 * fraction(g, 4)
+    cdef Py_ssize_t j
+    for j in range(box.n):
+        y[j] = shifted(box, j, y[j], factor * gap(first[j], second[j]))
+
+
+cdef inline void nudge(Sfc64* g, const Box* box, int64_t* y, const int64_t* mate) noexcept nogil:
+    cdef Py_ssize_t j
+    cdef uint64_t amount
+    while True:
+        j = below(g, box.n)
+        amount = whole(2 * fabs(gap(y[j], mate[j])) * fraction(g, 6) + 1)
+        y[j] = pushed(box, g, j, y[j], amount)
+        if unit(g) >= 0.4:
+            return
+
+
+cdef inline void line(Sfc64* g, const Box* box, int64_t* y, const int64_t* other) noexcept nogil:
+    cdef double factor = 1.5 * unit(g) - 0.5
+    cdef Py_ssize_t j
+    for j in range(box.n):
+        y[j] = shifted(box, j, y[j], factor * gap(y[j], other[j]))

@@ -1,0 +1,81 @@
+"""Draws, and arithmetic on coordinates that stops at the bounds where it would overflow."""
+
+from libc.math cimport fabs
+from libc.stdint cimport INT64_MAX, UINT64_MAX, int64_t, uint64_t
+
+from ...portable cimport high_product, highest_bit
+from ...stream.rng cimport Sfc64, word
+
+
+cdef inline double unit(Sfc64* g) noexcept nogil:
+    return <double><int64_t>(word(g) >> 11) * (1.0 / 9007199254740992.0)
+
+
+cdef inline uint64_t below(Sfc64* g, uint64_t count) noexcept nogil:
+    return high_product(word(g), count)
+
+
+cdef inline bint coin(Sfc64* g) noexcept nogil:
+    return word(g) >> 63 != 0
+
+
+cdef inline uint64_t log_uniform(Sfc64* g, uint64_t most) noexcept nogil:
+    cdef uint64_t least = <uint64_t>1 << below(g, highest_bit(most) + 1)
+    return least + below(g, min(least, most - least + 1))
+
+
+cdef inline double fraction(Sfc64* g, int octaves) noexcept nogil:
+    cdef double size = 1 + unit(g)
+    return size * (1 << (octaves - 1 - <int>below(g, octaves))) * (1.0 / (1 << octaves))
+
+
+cdef inline uint64_t distance(int64_t u, int64_t v) noexcept nogil:
+    return <uint64_t>v - <uint64_t>u if u < v else <uint64_t>u - <uint64_t>v
+
+
+cdef inline double gap(int64_t u, int64_t v) noexcept nogil:
+    """v - u."""
+    cdef int64_t wrapped = <int64_t>(<uint64_t>v - <uint64_t>u)
+    if (u ^ v) & (v ^ wrapped) >= 0:
+        return <double>wrapped
+    return <double>distance(u, v) if u < v else -<double>distance(u, v)
+
+
+cdef inline uint64_t whole(double size) noexcept nogil:
+    """Rounded down. NaN counts as too large."""
+    return <uint64_t>size if size < 18446744073709551616.0 else UINT64_MAX
+
+
+cdef inline int64_t towards(int64_t v, int64_t end, uint64_t amount) noexcept nogil:
+    if amount >= distance(v, end):
+        return end
+    return <int64_t>(<uint64_t>v + amount if v < end else <uint64_t>v - amount)
+
+
+cdef struct Box:
+    Py_ssize_t n
+    const int64_t* lower
+    const int64_t* upper
+
+
+cdef inline bint is_closed(const Box* box, Py_ssize_t j) noexcept nogil:
+    return box.lower[j] != -INT64_MAX and box.upper[j] != INT64_MAX
+
+
+cdef inline uint64_t span(const Box* box, Py_ssize_t j) noexcept nogil:
+    return <uint64_t>box.upper[j] - <uint64_t>box.lower[j]
+
+
+cdef inline int64_t shifted(const Box* box, Py_ssize_t j, int64_t v, double by) noexcept nogil:
+    return towards(v, box.upper[j] if by > 0 else box.lower[j], whole(fabs(by) + 0.5))
+
+
+cdef inline int64_t pushed(
+    const Box* box, Sfc64* g, Py_ssize_t j, int64_t v, uint64_t amount
+) noexcept nogil:
+    cdef bint up = v == box.lower[j] or (coin(g) and v != box.upper[j])
+    return towards(v, box.upper[j] if up else box.lower[j], amount)
+
+
+cdef inline int64_t anywhere(const Box* box, Sfc64* g, Py_ssize_t j) noexcept nogil:
+    return <int64_t>(<uint64_t>box.lower[j] + below(g, span(box, j) + 1))

@@ -1,0 +1,77 @@
+"""Every evaluated point, with its exact values."""
+
+import numpy as np
+
+from csemo._backends import contract
+
+cimport cython
+from libc.stdlib cimport free
+from libc.string cimport memcpy
+
+from ..memory cimport doubled, resized
+
+
+@cython.final
+cdef class Log:
+    def __cinit__(self, Py_ssize_t n):
+        self.n = n
+
+    def __dealloc__(self):
+        free(self.points)
+        free(self.has_values)
+        free(self.g_counts)
+        free(self.g)
+
+    cdef int add_values(self, ValueTable table, int32_t row) except -1 nogil:
+        cdef Py_ssize_t m = table.m, capacity
+        if self.n_values == self.values_capacity:
+            capacity = doubled(self.n_values + 1)
+            if self.values is None:
+                with gil:
+                    self.values = ValueTable(tuple([table.signs[j] < 0 for j in range(m)]))
+            self.values.resize(self.values_capacity, capacity)
+            self.values_capacity = capacity
+        self.values.copy(<int32_t>self.n_values, table, row)
+        self.n_values += 1
+        return 0
+
+    cdef int add(
+        self, const int64_t* x, bint valued, const double* g, Py_ssize_t k
+    ) except -1 nogil:
+        cdef Py_ssize_t capacity
+        if self.size == self.capacity:
+            capacity = doubled(self.size + 1)
+            self.points = <int64_t*>resized(self.points, capacity, self.n * sizeof(int64_t))
+            self.has_values = <uint8_t*>resized(self.has_values, capacity, 1)
+            self.g_counts = <int32_t*>resized(self.g_counts, capacity, sizeof(int32_t))
+            self.capacity = capacity
+        if self.g_size + k > self.g_capacity:
+            capacity = doubled(self.g_size + k)
+            self.g, self.g_capacity = <double*>resized(self.g, capacity, sizeof(double)), capacity
+        memcpy(self.points + self.size * self.n, x, self.n * sizeof(int64_t))
+        if k:
+            memcpy(self.g + self.g_size, g, k * sizeof(double))
+        self.has_values[self.size], self.g_counts[self.size] = valued, <int32_t>k
+        self.size += 1
+        self.g_size += k
+        self.room -= self.n + k + (self.values.m if valued else 0)
+        return 0
+
+    def arrays(self, Py_ssize_t m):
+        cdef Py_ssize_t i, width = 0, at = 0
+        for i in range(self.size):
+            width = max(width, self.g_counts[i])
+        X, G = np.empty((self.size, self.n), np.int64), np.full((self.size, width), np.nan)
+        has_values = np.empty(self.size, np.uint8)
+        cdef int64_t[:, ::1] points = X
+        cdef double[:, ::1] limits = G
+        cdef uint8_t[::1] marks = has_values
+        for i in range(self.size):
+            memcpy(&points[i, 0], self.points + i * self.n, self.n * sizeof(int64_t))
+            marks[i] = self.has_values[i]
+            if self.g_counts[i]:
+                memcpy(&limits[i, 0], self.g + at, self.g_counts[i] * sizeof(double))
+                at += self.g_counts[i]
+        cdef const int32_t[::1] rows = np.arange(self.n_values + 1, dtype=np.int32)
+        F = self.values.array(&rows[0], self.n_values) if self.n_values else np.empty((0, m), "i8")
+        return contract.Log(X, has_values.view(bool), F, G)

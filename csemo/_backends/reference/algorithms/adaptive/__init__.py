@@ -1,0 +1,1 @@
+"""The algorithm of `solve`. Begin with `algorithm.py`."""

@@ -1,0 +1,117 @@
+"""What the adaptive algorithm remembers, and its check when that comes from a file."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple, TypeVar
+
+from csemo._backends.contract import AlgorithmState, Point, Rules
+from csemo._backends.stored import stored_numbers, stored_points
+from csemo._support.arguments import integer, integers, nearest_float
+
+from ...rng import MASK
+from .model import KEPT, MAX_CONSTRAINTS, Sample, Shape
+from .moves import PLAIN
+from .selection import HUGE, Aim, Keys, Rated
+from .steps import Box
+from .visited import volume_of
+
+T = TypeVar("T")
+MOVES = len(PLAIN) + len(Shape)
+DOUBLING = MOVES
+"""In a ticket, in place of a move."""
+RECENT, TICKETS = 32, 256
+
+
+class Ticket(NamedTuple):
+    """How a proposed point was made, to learn from once it has values."""
+
+    key: int
+    move: int
+    parent: Point
+    score: float = 0.0
+    aim: Aim = Aim()
+
+
+class Memory(NamedTuple):
+    """A ring of size s holds item number i at the place i mod s."""
+
+    wins: Keys = (1.0,) * MOVES
+    trials: Keys = (1.0,) * MOVES
+    usual_gain: float = 0.0
+    least_violation: float = math.inf
+    champions: tuple[Rated, ...] = ()
+    doubled: tuple[Point, ...] = ()
+    """A point whose move has won, and where twice that move leads from there."""
+    recent: tuple[Point, ...] = ()
+    n_recent: int = 0
+    tickets: tuple[Ticket, ...] = ()
+    n_tickets: int = 0
+    samples: tuple[Sample, ...] = ()
+    n_learned: int = 0
+    n_constraints: int = 0
+    work: int = 0
+
+
+def into_ring(ring: tuple[T, ...], number: int, size: int, item: T) -> tuple[T, ...]:
+    return (*ring[: number % size], item, *ring[number % size + 1 :])
+
+
+def as_lists(item: Any) -> Any:
+    return [as_lists(v) for v in item] if isinstance(item, tuple) else item
+
+
+def checked(stored: Mapping[str, Any], rules: Rules, m: int) -> AlgorithmState:
+    volume = volume_of(Box(rules.lower, rules.upper))
+    visited = [integer(key, "visited", 1, volume or MASK) for key in stored["visited"]]
+    return {
+        "generator": integers(stored["generator"], "generator", 4, 0, MASK),
+        "visited": sorted(set(visited)),
+        **{key: as_lists(v) for key, v in memory_of(stored, rules, m)._asdict().items()},
+    }
+
+
+def memory_of(stored: Mapping[str, Any], rules: Rules, m: int) -> Memory:
+    def point(x: object) -> Point:
+        return stored_points([x], "a remembered point", rules)[0]
+
+    def ticket(key: int, move: int, parent: Point, score: float, aim: list[Any]) -> Ticket:
+        origin, factor = _floats(aim[1], (0, m)), _floats(aim[2], (len(aim[1]),))
+        numbers = integer(key, "a key", 1, MASK), integer(move, "a move", 0, DOUBLING)
+        (rating,) = _floats([score], (1,), -1e40, 1e40)
+        return Ticket(*numbers, point(parent), rating, Aim(bool(aim[0]), origin, factor))
+
+    def sample(x: Keys, keys: Keys, g: Keys) -> Sample:
+        outputs = _floats(keys, (0, m), -HUGE, HUGE), _floats(g, (0, k), -HUGE, HUGE)
+        return Sample(_floats(x, (rules.n,), -(2.0**63), 2.0**63), *outputs)
+
+    k = integer(stored["n_constraints"], "n_constraints", 0, MAX_CONSTRAINTS)
+    memory = Memory(
+        wins=_floats(stored["wins"], (MOVES,), 1e-9, 1e9),
+        trials=_floats(stored["trials"], (MOVES,), 1e-9, 1e9),
+        usual_gain=_floats([stored["usual_gain"]], (1,), 0, 1e41)[0],
+        least_violation=_floats([stored["least_violation"]], (1,), 0)[0],
+        champions=tuple(Rated(point(x), _floats(keys, (m,))) for x, keys in stored["champions"]),
+        doubled=tuple(map(point, stored["doubled"])),
+        recent=tuple(map(point, stored["recent"])),
+        tickets=tuple(ticket(*entry) for entry in stored["tickets"]),
+        samples=tuple(sample(*entry) for entry in stored["samples"]),
+        n_constraints=k,
+        **{key: integer(stored[key], key, 0) for key in _COUNTS},
+    )
+    lengths = len(memory.recent), len(memory.tickets), len(memory.samples), len(memory.champions)
+    rings = (memory.n_recent, RECENT), (memory.n_tickets, TICKETS), (memory.n_learned, KEPT)
+    if lengths != (*map(min, rings), m) or len(memory.doubled) not in (0, 2):
+        raise ValueError("a list of the algorithm has the wrong length")
+    return memory
+
+
+_COUNTS = "n_recent", "n_tickets", "n_learned", "work"
+
+
+def _floats(
+    row: object, lengths: tuple[int, ...], least: float = -math.inf, most: float = math.inf
+) -> Keys:
+    (values,) = stored_numbers([row], "the algorithm's state")
+    if len(values) not in lengths or not all(least <= v <= most for v in values):
+        raise ValueError("a number of the algorithm is missing or out of range")
+    return tuple(map(nearest_float, values))

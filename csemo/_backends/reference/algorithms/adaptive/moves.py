@@ -1,0 +1,90 @@
+"""The moves that need no model. Each changes a copy y of the parent in place."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from csemo._backends.contract import Point
+
+from ...rng import MASK
+from .steps import Box, Draws, whole
+
+
+class Moves(NamedTuple):
+    draws: Draws
+    box: Box
+    mate: Callable[[], Point]
+    """Draws a member, or a point that lately was one."""
+    neighbour: Point
+
+    def length(self, j: int, v: int) -> int:
+        """Log-uniform up to the range. Without one, up to a heavy-tailed multiple of |v|."""
+        draws, box = self.draws, self.box
+        if not box.is_closed(j):
+            return draws.log_uniform(whole((abs(float(v)) + 8) / (1 - draws.unit())))
+        if draws.unit() < 0.25:
+            return whole(float(box.span(j)) * draws.fraction(5) + 1)
+        return draws.log_uniform(box.span(j) or 1)
+
+    def step(self, y: list[int]) -> None:
+        """One variable or more take a step of any size."""
+        while True:
+            j = self.draws.below(len(y))
+            y[j] = self.box.pushed(self.draws, j, y[j], self.length(j, y[j]))
+            if self.draws.unit() >= 0.3:
+                return
+
+    def jump(self, y: list[int]) -> None:
+        """One variable or more go to a bound, or anywhere."""
+        while True:
+            j = self.draws.below(len(y))
+            if not self.box.is_closed(j):
+                y[j] = self.box.pushed(self.draws, j, y[j], self.length(j, y[j]))
+            elif self.draws.unit() < 0.4:
+                y[j] = self.box.pushed(self.draws, j, y[j], MASK)
+            else:
+                y[j] = self.box.anywhere(self.draws, j)
+            if self.draws.unit() >= 0.2:
+                return
+
+    def transfer(self, y: list[int]) -> None:
+        """One variable gains what another loses."""
+        lower, upper = self.box
+        for _ in range(8):
+            a, b = self.draws.below(len(y)), self.draws.below(len(y))
+            if a != b and y[a] < upper[a] and y[b] > lower[b]:
+                amount = min(self.length(a, y[a]), upper[a] - y[a], y[b] - lower[b])
+                y[a], y[b] = y[a] + amount, y[b] - amount
+                return
+
+    def cross(self, y: list[int]) -> None:
+        y[:] = [u if self.draws.coin() else v for u, v in zip(self.mate(), y, strict=True)]
+
+    def difference(self, y: list[int]) -> None:
+        """Add a multiple of the difference of two mates. The whole of it keeps linear equations."""
+        first, second = self.mate(), self.mate()
+        factor = 1.0 if self.draws.unit() < 0.25 else 2 * self.draws.fraction(4)
+        for j, (u, v) in enumerate(zip(first, second, strict=True)):
+            y[j] = self.box.shifted(j, y[j], factor * float(v - u))
+
+    def nudge(self, y: list[int]) -> None:
+        """Steps on the scale of the distance to a mate."""
+        mate = self.mate()
+        while True:
+            j = self.draws.below(len(y))
+            amount = whole(2 * float(abs(mate[j] - y[j])) * self.draws.fraction(6) + 1)
+            y[j] = self.box.pushed(self.draws, j, y[j], amount)
+            if self.draws.unit() >= 0.4:
+                return
+
+    def line(self, y: list[int]) -> None:
+        """Towards the neighbour or a mate, or a little away."""
+        other = self.neighbour if self.draws.coin() else self.mate()
+        factor = 1.5 * self.draws.unit() - 0.5
+        for j, v in enumerate(other):
+            y[j] = self.box.shifted(j, y[j], factor * float(v - y[j]))
+
+
+PLAIN = (
+    *(Moves.step, Moves.jump, Moves.transfer, Moves.cross),
+    *(Moves.difference, Moves.nudge, Moves.line),
+)

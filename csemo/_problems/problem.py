@@ -1,0 +1,209 @@
+"""A problem as people state it."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import TypeAlias, final
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from csemo._backends.contract import Point, Target
+from csemo._backends.reference.population import exact_array
+from csemo._support.arguments import choice, function, integer, is_sequence, plain, shown
+
+from .bounds import BoundsLike, user_box
+from .c_objective import CObjective
+from .integer_problem import Function, IntegerProblem
+from .points import MAX_VARIABLES
+from .returned_values import numbers
+from .variables import Domain, Variables, as_mapping, checked_names, records
+
+StartsLike: TypeAlias = ArrayLike | Mapping[str, object] | Sequence[Mapping[str, object]]
+"""One point or several. With named variables, each holds their values, by name or in order."""
+
+
+@final
+@dataclass(frozen=True, eq=False, repr=False)
+class Problem:
+    """A problem, described once. It is accepted wherever `fun` is, and `x0` may then be left out.
+
+    Parameters
+    ----------
+    fun
+        The objective. It returns a sequence of numbers, or a dict of them by name.
+    variables
+        A count: `fun` gets a tuple of ints, within `bounds`. Or a dict: `fun` gets keywords, and
+        each value is a `range`, an ordered list of allowed values, or `Integers`.
+    objectives
+        A count, all minimised. Or a dict from names to "min" or "max".
+    bounds
+        (lower, upper), for variables that are given as a count.
+    constraints
+        A function that is called as `fun` is, or names in the dict that `fun` returns. A point is
+        feasible if all their values are <= 0.
+    start
+        One point or several, or a function that draws them from a NumPy `Generator`, which is
+        seeded from the run's seed. The default is the middle of each range, or the value nearest
+        to 0 where a range has no middle.
+    target
+        Objective vectors. A run stops once a member weakly dominates each of them.
+    name
+        For reports and plots.
+
+    Examples
+    --------
+    >>> def crate(width, wood):
+    ...     return {"price": width * {"pine": 2, "oak": 5}[wood], "load": width * len(wood)}
+    >>> variables = {"width": range(1, 9), "wood": ["pine", "oak"]}
+    >>> Problem(crate, variables, {"price": "min", "load": "max"})
+    <Problem crate: 2 variables, 2 objectives>
+    """
+
+    fun: Callable[..., object] | None
+    variables: int | Mapping[str, Domain]
+    objectives: int | Mapping[str, str]
+    bounds: BoundsLike | None = field(default=None, kw_only=True)
+    constraints: Callable[..., object] | Sequence[str] | None = field(default=None, kw_only=True)
+    start: StartsLike | Callable[[np.random.Generator], StartsLike] | None = field(
+        default=None, kw_only=True
+    )
+    target: ArrayLike | Sequence[Mapping[str, float]] | None = field(default=None, kw_only=True)
+    name: str | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.name is not None and not isinstance(self.name, str):
+            raise TypeError(f"name must be a string, not {shown(self.name)}")
+        if isinstance(self.variables, Mapping):  # a later change of the caller's dicts stays out
+            object.__setattr__(self, "variables", dict(self.variables))
+        if isinstance(self.objectives, Mapping):
+            object.__setattr__(self, "objectives", dict(self.objectives))
+        if not isinstance(self.variables, Mapping):
+            n = integer(self.variables, "variables, unless it is a dict,", 1, MAX_VARIABLES)
+            object.__setattr__(self, "_box", user_box(self.bounds, n, ()))
+        self._on_integers(as_array=False)
+
+    def __repr__(self) -> str:
+        n, m = (len(v) if isinstance(v, Mapping) else v for v in (self.variables, self.objectives))
+        return f"<Problem {self._title}: {n} variable{'s' * (n > 1)}, {m} objective{'s' * (m > 1)}>"
+
+    @property
+    def _title(self) -> str:
+        return self.name or str(getattr(self.fun, "__name__", type(self.fun).__name__))
+
+    def _on_integers(self, as_array: bool) -> IntegerProblem:
+        variables = Variables(self.variables) if isinstance(self.variables, Mapping) else None
+        if variables and (self.bounds is not None or as_array):
+            given = "as_array" if as_array else "bounds"
+            raise ValueError(f"{given} is for variables that are a count, and these have names")
+        lower, upper = (variables.lower, variables.upper) if variables else vars(self)["_box"]
+        maximize, objective_names = _senses(self.objectives)
+        constraint_names = _constraint_names(self.constraints, objective_names)
+        read = partial(_read, objective_names, constraint_names)
+        fun = _called(self.fun, "fun", variables, as_array)
+        problem = IntegerProblem(
+            fun=fun and (lambda x: read(fun(x))[0]),
+            joint=(lambda x: read(fun(x))) if fun and constraint_names else None,
+            read=read,
+            lower=lower,
+            upper=upper,
+            maximize=maximize,
+            variables=variables,
+            objective_names=objective_names,
+            constraint_names=constraint_names,
+            name=self._title,
+            target=_target(self.target, objective_names, len(maximize)),
+            ends_by_itself=self.target is not None,
+        )
+        if isinstance(self.fun, CObjective):
+            problem = replace(problem, fun=self.fun, native=self.fun, int64_cause="a C objective")
+        if callable(self.constraints):
+            constraints = _called(self.constraints, "constraints", variables, as_array)
+            problem = replace(problem, constraints=constraints)
+        if callable(self.start):
+            return replace(problem, draw_starts=self.start)
+        return problem if self.start is None else problem.started_at(self.start, "start")
+
+
+def _senses(objectives: object) -> tuple[tuple[bool, ...], tuple[str, ...] | None]:
+    if not isinstance(objectives, Mapping):
+        return (False,) * integer(objectives, "objectives, unless it is a dict,", 1, 10**6), None
+    if not objectives:
+        raise ValueError("objectives must have at least one entry")
+    senses = (choice(v, f"objectives[{k!r}]", ("min", "max")) for k, v in objectives.items())
+    return tuple(sense == "max" for sense in senses), checked_names(objectives, "objectives")
+
+
+def _constraint_names(given: object, objective_names: tuple[str, ...] | None) -> tuple[str, ...]:
+    if given is None or callable(given):
+        return ()
+    names = [given] if isinstance(given, str) else plain(given)
+    if not is_sequence(names):
+        raise TypeError(f"constraints must be a function or a list of names, not {shown(given)}")
+    if names and objective_names is None:
+        raise ValueError("constraints by name need objectives by name: give objectives as a dict")
+    return checked_names(names, "constraints")
+
+
+def _called(fun: object, name: str, variables: Variables | None, as_array: bool) -> Function | None:
+    call = function(fun, name)
+    if call is None or variables is None:
+        return call and on_points(call, as_array)
+    if isinstance(call, CObjective):
+        raise TypeError("variables must be a count for a C objective, which takes no keywords")
+    try:
+        inspect.signature(call).bind(**dict.fromkeys(variables.names))
+    except TypeError as error:
+        raise TypeError(
+            f"{name} must take the variables {shown(variables.names)} as keywords: {error}"
+        ) from None
+    except ValueError:  # it does not tell its signature
+        pass
+    return lambda x: call(**variables.keywords(x))
+
+
+def on_points(fun: Callable[..., object], as_array: bool) -> Function:
+    def on_array(x: Point) -> object:
+        return fun(np.array(x, np.int64))
+
+    return on_array if as_array else fun
+
+
+def _read(
+    objectives: tuple[str, ...] | None, constraints: tuple[str, ...], returned: object
+) -> tuple[object, object]:
+    """The values of the objectives, and those of the named constraints, if there are any."""
+    by_name = as_mapping(returned)
+    if by_name is None or objectives is None:
+        if isinstance(returned, Mapping):
+            raise TypeError(
+                f"objectives must be a dict of names, since fun returns {shown(returned)}"
+            )
+        if constraints:
+            raise TypeError(f"fun must return a dict with {constraints}, not {shown(returned)}")
+        return returned, None
+    g = [_entry(by_name, name, "constraints") for name in constraints]
+    g = [v for item in map(plain, g) for v in (item if is_sequence(item) else [item])]
+    if any(isinstance(v, int | float) and v > 0 for v in g):
+        return None, g  # an infeasible point need have no objective values
+    return [_entry(by_name, name, "objectives") for name in objectives], g if constraints else None
+
+
+def _entry(returned: Mapping[object, object], name: str, argument: str) -> object:
+    if name not in returned:
+        raise ValueError(f"{argument} names {name!r}, but fun returns only {shown(list(returned))}")
+    return returned[name]
+
+
+def _target(given: object, names: tuple[str, ...] | None, m: int) -> Target | None:
+    if given is None:
+        return None
+    rows = plain(records(given) if names else given)
+    if not is_sequence(rows) or (m > 1 and rows and isinstance(rows[0], int | float)):
+        rows = [given]
+    if not rows:
+        raise ValueError("target must hold at least one objective vector")
+    vectors = (_read(names, (), row)[0] for row in rows)
+    distinct = dict.fromkeys(numbers(f, f"target[{i}]", count=m) for i, f in enumerate(vectors))
+    return Target(len(distinct), partial(exact_array, list(distinct), m))

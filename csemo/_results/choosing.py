@@ -1,0 +1,68 @@
+"""Help in judging a front, and in choosing from it."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from csemo._backends.contract import FloatArray, IntArray, ValueArray
+from csemo._problems.returned_values import numbers
+from csemo._support.arguments import nearest_floats
+from csemo._support.optional_imports import optional
+
+
+def spread(F: ValueArray, k: int) -> IntArray:
+    """Rows: the best in each objective, and then each time the farthest from those taken."""
+    finite = np.isfinite(F := nearest_floats(F) / 2)  # halves, whose differences cannot overflow
+    low = F.min(axis=0, where=finite, initial=np.inf)
+    high = F.max(axis=0, where=finite, initial=-np.inf)
+    with np.errstate(all="ignore"):
+        Z = np.nan_to_num(np.clip((F - low) / (high - low), -0.5, 1.5))
+    if k == 1:
+        return np.array([np.sum(Z**2, axis=1).argmin()], np.int64)
+    taken: list[np.intp] = []
+    nearest, extremes = np.full(len(Z), np.inf), list(dict.fromkeys(Z.argmin(axis=0)))
+    while len(taken) < min(k, len(Z)):
+        taken.append(extremes.pop(0) if extremes else nearest.argmax())
+        nearest = np.minimum(nearest, np.sum((Z - Z[taken[-1]]) ** 2, axis=1))
+        nearest[taken[-1]] = -1
+    return np.sort(np.array(taken, np.int64))
+
+
+def minimised(F: ValueArray, maximize: tuple[bool, ...]) -> FloatArray:
+    signed: FloatArray = nearest_floats(F) * np.where(maximize, -1, 1)
+    return signed
+
+
+def corner(
+    front: FloatArray, reference: ArrayLike | None, maximize: tuple[bool, ...]
+) -> FloatArray:
+    """The reference point of a minimised front: the user's, or a tenth beyond its worst values."""
+    if reference is not None:
+        given = np.array(numbers(reference, "reference", count=len(maximize)), object)
+        if not np.isfinite(point := minimised(given, maximize)).all():
+            raise ValueError(f"reference must be finite, not {reference}")
+        return point
+    finite = front[np.isfinite(front).all(axis=1)]
+    if not len(finite):
+        return np.zeros(len(maximize))
+    worst, width = finite.max(axis=0), np.ptp(finite, axis=0)
+    beyond: FloatArray = worst + np.where(width > 0, width, np.maximum(abs(worst), 1)) / 10
+    return beyond
+
+
+def nondominated(F: FloatArray) -> FloatArray:
+    if len(F) == 0 or F.shape[1] == 1:
+        return np.sort(F, axis=0)[:1]
+    kept: FloatArray = F[optional("moocore", "solve").is_nondominated(F)]
+    return kept
+
+
+def volume(front: FloatArray, corner: FloatArray) -> float:
+    """Exact up to five objectives. With more, that would take too long, and it is an estimate."""
+    moocore = optional("moocore", "solve")
+    inside = front[(front < corner).all(axis=1)]
+    if not len(inside) or np.isinf(inside).any():
+        return np.inf if len(inside) else 0.0
+    if len(corner) == 1:
+        return float(corner[0] - inside.min())
+    measure = moocore.hypervolume if len(corner) <= 5 else moocore.hv_approx
+    return float(measure(inside, ref=corner))

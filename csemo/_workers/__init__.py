@@ -1,0 +1,1 @@
+"""Work that is done elsewhere: on threads, in processes or on a cluster."""
