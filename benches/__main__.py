@@ -9,11 +9,12 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from . import memory, quality, speed
+from . import memory, speed
 from .harness import Measurement, duration, figure, markdown, measure
+from .quality import tables
 
-PACKAGES = ("csemo", "numpy", "scipy", "numba", "deap", "pymoo", "moocore", "moarchiving")
-TABLES = {"memory": memory.table, "quality": quality.table}
+PACKAGES = ("csemo", "numpy", "scipy", "numba", "deap", "pymoo", "moocore", "moarchiving", "optuna")
+TABLES = {"memory": memory.table, "quality": tables.table}
 
 
 def machine() -> str:

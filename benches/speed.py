@@ -16,7 +16,7 @@ from scipy import stats
 import csemo
 from csemo.study import sweep
 
-from . import nsga2, peers
+from . import nsga2, peers, solving
 from .harness import Comparison, agree, per_call, per_unit
 
 POWER = csemo.PowerLaw(1.5)
@@ -249,6 +249,8 @@ GROUPS = {
     "archives": archives,
     "objective": python_objective,
     "threads": threads,
+    "solve": solving.own_time,
+    "workers": solving.workers,
     "scaling": against_itself,
     "large-archives": large_archives,
 }

@@ -41,7 +41,7 @@ cdef class Model:
     cdef Shape shape
     cdef Py_ssize_t terms, n_curved
     cdef Py_ssize_t[::1] curved
-    cdef double[::1] here, far, scale, inverse, scratch, row, system
+    cdef double[::1] here, far, scale, inverse, scratch, rows, system
     # The quadratics. Their last index counts the objectives, and then the constraints.
     cdef double[::1] value
     cdef double[:, ::1] slope, curve
@@ -55,5 +55,5 @@ cdef class Model:
     cdef bint fit(self, Part part, const double* base) noexcept nogil
     cdef Py_ssize_t least_samples(self) noexcept nogil
     cdef double reach(self, Py_ssize_t count) noexcept nogil
-    cdef void write_terms(self, Py_ssize_t i) noexcept nogil
+    cdef void write_terms(self, Py_ssize_t i, double* row) noexcept nogil
     cdef void read_solution(self, Py_ssize_t first, Py_ssize_t width) noexcept nogil

@@ -38,6 +38,23 @@ cdef double kth_smallest(double* a, Py_ssize_t count, Py_ssize_t k) noexcept nog
         a, count, k = a + less, count - less, k - less
 
 
+cdef void add_four(
+    double* A, const double* rows, const double* weights, Py_ssize_t p, Py_ssize_t wide
+) noexcept nogil:
+    """Four samples in one pass over the upper half, which rounds as four passes would."""
+    cdef const double* r = rows
+    cdef const double* s = r + wide
+    cdef const double* t = s + wide
+    cdef const double* u = t + wide
+    cdef double a, b, c, d
+    cdef Py_ssize_t i, j
+    for i in range(p):
+        a, b, c, d = weights[0] * r[i], weights[1] * s[i], weights[2] * t[i], weights[3] * u[i]
+        for j in range(i, wide):
+            A[j] = A[j] + a * r[j] + b * s[j] + c * t[j] + d * u[j]
+        A += wide
+
+
 cdef void solve(double* A, Py_ssize_t p, Py_ssize_t width) noexcept nogil:
     cdef Py_ssize_t a, b, j, wide = p + width
     cdef double* pivot
@@ -70,7 +87,8 @@ cdef class Model:
         coupled = n if n <= MAX_COUPLED else 0
         terms = 1 + 2 * n + coupled * (coupled - 1) // 2
         self.m, self.F = m, np.zeros((KEPT, m))
-        self.system, self.row = np.zeros(terms * (terms + outputs)), np.zeros(terms + outputs)
+        self.system = np.zeros(terms * (terms + outputs))
+        self.rows = np.zeros(4 * (terms + outputs))
         self.value, self.cross = np.zeros(outputs), np.zeros((coupled, coupled, outputs))
         self.slope, self.curve = np.zeros((2, n, outputs))
         return 0
@@ -143,7 +161,8 @@ cdef class Model:
         cdef Py_ssize_t p = self.terms, wide = p + width
         cdef Py_ssize_t first = 0 if part == OBJECTIVES else self.m
         cdef double limit, weight, mass = 0
-        cdef double* row = &self.row[0]
+        cdef double[4] weights
+        cdef double* row
         cdef double* A = &self.system[0]
         memset(A, 0, p * wide * sizeof(double))
         for i in range(size):
@@ -155,14 +174,20 @@ cdef class Model:
         limit = self.reach(usable)
         for i in range(size):
             if self.has[<int>part, i] and self.far[i] <= limit:
-                self.write_terms(i)
+                row = &self.rows[near % 4 * wide]
+                self.write_terms(i, row)
                 for j in range(width):
                     row[p + j] = self.F[i, j] - base[j] if part == OBJECTIVES else self.G[i, j]
                 weight = 1 / (self.far[i] / (limit + 1e-9) + 0.1)
-                weight *= weight
-                mass, near = mass + weight, near + 1
-                for j in range(p):
-                    add_multiple(A + j * wide + j, row + j, weight * row[j], wide - j)
+                weights[near % 4] = weight * weight
+                mass, near = mass + weight * weight, near + 1
+                if near % 4 == 0:
+                    add_four(A, &self.rows[0], weights, p, wide)
+        if near % 4:
+            for j in range(near % 4, 4):
+                weights[j] = 0
+                memset(&self.rows[j * wide], 0, wide * sizeof(double))
+            add_four(A, &self.rows[0], weights, p, wide)
         for j in range(p):
             A[j * wide + j] += mass * 1e-9
         solve(A, p, width)
@@ -170,10 +195,10 @@ cdef class Model:
         self.work += (near + p // 3) * p * (p // 2 + width + 8) // 2
         return True
 
-    cdef void write_terms(self, Py_ssize_t i) noexcept nogil:
+    cdef void write_terms(self, Py_ssize_t i, double* row) noexcept nogil:
         cdef Py_ssize_t a, b, at = self.n + self.n_curved
-        cdef double* z = &self.row[1]
-        self.row[0] = 1
+        cdef double* z = row + 1
+        row[0] = 1
         for a in range(self.n):
             z[a] = (self.X[i, a] - self.here[a]) * self.inverse[a]
         for a in range(self.n_curved):

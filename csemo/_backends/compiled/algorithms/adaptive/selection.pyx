@@ -6,6 +6,7 @@ cimport cython
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
+from ...portable cimport prefetch
 from .steps cimport below, coin, unit
 
 
@@ -40,6 +41,8 @@ cdef class Selection:
         for i in range(count - m):
             rows[i] = population.row_at[slot]
             slot = slot + 1 if slot + 1 < population.size else 0
+            prefetch(population.values.keys + rows[i] * m)
+        for i in range(count - m):
             for j in range(m):
                 keys[(m + i) * m + j] = population.values.keys[rows[i] * m + j]
         choice.aim = self.random_aim(g, count, 0.1 if is_modelled else 0.25)
@@ -47,6 +50,9 @@ cdef class Selection:
             scores[i] = score(&choice.aim, keys + i * m)
             best, least = i if scores[i] < least else best, min(least, scores[i])
         choice.score, choice.keys, second, least = least, keys + best * m, best, INFINITY
+        if best >= m:
+            prefetch(population.points + rows[best - m] * self.n)
+            prefetch(population.points + (rows[best - m] + 1) * self.n - 1)
         for i in range(count):
             if choice.score < scores[i] < least:
                 second, least = i, scores[i]

@@ -12,6 +12,12 @@ from .steps cimport distance
 cdef uint64_t GOLDEN = 0x9e3779b97f4a7c15ULL
 
 
+cdef inline uint64_t mixed(uint64_t word) noexcept nogil:
+    word = (word ^ (word >> 30)) * 0xbf58476d1ce4e5b9ULL
+    word = (word ^ (word >> 27)) * 0x94d049bb133111ebULL
+    return word ^ (word >> 31)
+
+
 @cython.final
 cdef class Visited:
     def __cinit__(self, lower, upper):
@@ -36,9 +42,7 @@ cdef class Visited:
                 key += distance(self.lower[j], x[j])
             return key + 1
         for j in range(self.n):
-            key = (key + <uint64_t>x[j] + 1) * GOLDEN
-            key = (key ^ (key >> 32)) * GOLDEN
-            key ^= key >> 29
+            key += mixed(<uint64_t>x[j] + <uint64_t>(j + 1) * GOLDEN)
         return key or 1
 
     cdef uint64_t* slot_for(self, uint64_t key) noexcept nogil:

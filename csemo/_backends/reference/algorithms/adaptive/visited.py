@@ -16,6 +16,13 @@ def volume_of(box: Box) -> int | None:
     return volume if volume <= MASK else None
 
 
+def _mixed(word: int) -> int:
+    """The last step of Vigna's SplitMix64."""
+    word = (word ^ word >> 30) * 0xBF58476D1CE4E5B9 & MASK
+    word = (word ^ word >> 27) * 0x94D049BB133111EB & MASK
+    return word ^ word >> 31
+
+
 class Visited:
     def __init__(self, box: Box) -> None:
         self.box, self.volume = box, volume_of(box)
@@ -28,9 +35,7 @@ class Visited:
             if self.volume:
                 key = key * (self.box.span(j) + 1) + v - self.box.lower[j]
             else:
-                key = (key + v + 1) * GOLDEN & MASK
-                key = (key ^ key >> 32) * GOLDEN & MASK
-                key ^= key >> 29
+                key = key + _mixed(v + (j + 1) * GOLDEN & MASK) & MASK
         return key + 1 if self.volume else key or 1
 
     def add(self, x: Point) -> bool:

@@ -1,0 +1,71 @@
+"""What `solve` itself costs, and what workers gain."""
+
+import time
+from collections.abc import Iterator
+from functools import partial
+from random import Random
+
+import numpy as np
+
+import csemo
+
+from . import nsga2
+from .harness import Comparison, agree, per_call
+
+N, UPPER = 10, 10**6
+
+
+def plane(m: int, x: tuple[int, ...]) -> tuple[int, ...]:
+    """Nearly every second point is a new member, so the front grows large."""
+    return *x[: m - 1], sum(x) - 2 * sum(x[: m - 1])
+
+
+def own_time() -> Iterator[Comparison]:
+    """The objective's time is measured apart, on the same points, and taken off."""
+
+    def ours(m: int, budget: int, seed: int) -> float:
+        fun, start = partial(plane, m), time.perf_counter()
+        result = csemo.solve(fun, [500] * N, bounds=(0, UPPER), max_evaluations=budget, rng=seed)
+        seconds, points = time.perf_counter() - start, list(map(tuple, result.history.X.tolist()))
+        agree(len(result.X) > budget / 4, "the front is large")
+        start = time.perf_counter()
+        for x in points:
+            fun(x)
+        return (seconds - (time.perf_counter() - start)) / budget
+
+    def theirs(m: int, seed: int) -> None:
+        def evaluate(X: np.ndarray) -> dict[str, np.ndarray]:
+            return {"F": np.column_stack([X[:, : m - 1], X.sum(1) - 2 * X[:, : m - 1].sum(1)])}
+
+        problem = nsga2.OnRows(evaluate, n_var=N, n_obj=m, xl=0, xu=UPPER)
+        algorithm = nsga2.started(problem, 100, seed)
+        for _ in range(50):
+            algorithm.next()
+
+    for m in (2, 3):
+        for budget in (1000, 10_000, 200_000):
+            yield Comparison(
+                f"`solve`, {m} objectives, {budget:,} evaluations: own time for one",
+                "pymoo's NSGA-II",
+                partial(ours, m, budget),
+                per_call(partial(theirs, m), 5000),
+                rounds=5,
+            )
+
+
+def workers() -> Iterator[Comparison]:
+    def run(count: int, spread: float, budget: int, seed: int) -> None:
+        def sleeper(x: tuple[int, ...]) -> tuple[int, ...]:
+            time.sleep(0.05 * Random(str(x)).uniform(1 - spread, 1 + spread))
+            return plane(2, x)
+
+        csemo.solve(
+            sleeper, [500] * N, bounds=(0, UPPER), max_evaluations=budget, rng=seed, workers=count
+        )
+
+    alone = per_call(partial(run, 1, 0, 20), 20)
+    for spread, sleep in ((0, "50 ms"), (1, "0 to 100 ms")):
+        together = per_call(partial(run, 8, spread, 400), 400)
+        yield Comparison(
+            f"`solve` on 8 workers, sleeping {sleep}", "itself on 1", together, alone, 3
+        )
