@@ -3,6 +3,7 @@
 CSEMO_CHECKED=1 turns on Cython's bounds checks and assertions.
 """
 
+import multiprocessing
 import os
 import sys
 from pathlib import Path
@@ -43,6 +44,8 @@ extensions = [extension(SHARED, [])] + [
 setup(
     ext_modules=cythonize(
         extensions,
+        # Workers that are not forked would run this file again.
+        nthreads=JOBS if multiprocessing.get_start_method() == "fork" else 0,
         build_dir="build/checked" if CHECKED else "build/release",
         shared_utility_qualified_name=SHARED,
         compiler_directives={

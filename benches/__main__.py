@@ -9,6 +9,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+import csemo
+
 from . import memory, speed
 from .harness import Measurement, duration, figure, markdown, measure
 from .quality import tables
@@ -17,10 +19,14 @@ PACKAGES = ("csemo", "numpy", "scipy", "numba", "deap", "pymoo", "moocore", "moa
 TABLES = {"memory": memory.table, "quality": tables.table}
 
 
+def _version(package: str) -> str:
+    return csemo.__version__ if package == "csemo" else version(package)
+
+
 def machine() -> str:
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", info.read_text()) if info.exists() else None
-    packages = ", ".join(f"{name} {version(name)}" for name in PACKAGES)
+    packages = ", ".join(f"{name} {_version(name)}" for name in PACKAGES)
     cpu = model[1] if model else platform.processor()
     return f"{cpu}; {platform.system()}; Python {platform.python_version()}; {packages}"
 

@@ -11,7 +11,7 @@ import os
 import random
 import subprocess
 import tempfile
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numba
@@ -22,18 +22,22 @@ _folder = tempfile.TemporaryDirectory()
 
 
 @cache
-def _yardstick_program() -> Path:
-    source, program = Path(__file__).with_name("yardstick.c"), Path(_folder.name, "yardstick")
+def _program(name: str) -> Path:
+    source, program = Path(__file__).with_name(f"{name}.c"), Path(_folder.name, name)
     flags = ["-O3", "-march=native", "-o", program, "-lm"]
     subprocess.run([os.environ.get("CC", "cc"), source, *flags], check=True)
     return program
 
 
-def yardstick(n: int, a: int, law: str, parameter: float, runs: int) -> tuple[float, float]:
+def in_c(name: str, *arguments: object) -> tuple[float, float]:
     """The mean evaluations of a run, and the seconds for each evaluation."""
-    arguments = map(str, (_yardstick_program(), n, a, law, parameter, runs))
-    mean, nanoseconds = map(float, subprocess.check_output(list(arguments)).split())
+    output = subprocess.check_output([_program(name), *map(str, arguments)])
+    mean, nanoseconds = map(float, output.split())
     return mean, nanoseconds * 1e-9
+
+
+yardstick = partial(in_c, "yardstick")
+"""It takes n, a, the law, its parameter and the number of runs."""
 
 
 @numba.njit

@@ -2,6 +2,8 @@
 
 import itertools
 import math
+import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -14,9 +16,10 @@ from moarchiving import BiobjectiveNondominatedSortedList
 from scipy import stats
 
 import csemo
+from csemo import benchmarks
 from csemo.study import sweep
 
-from . import nsga2, peers, solving
+from . import nsga2, own_objectives, peers, solving
 from .harness import Comparison, agree, per_call, per_unit
 
 POWER = csemo.PowerLaw(1.5)
@@ -40,22 +43,48 @@ def evaluations(number: int, **grid: object) -> int:
     return study(number, **grid)[2]
 
 
-def against_the_yardstick() -> Iterator[Comparison]:
+def against_the_yardstick(skip: bool) -> Iterator[Comparison]:
     cases = [(n, 200, name) for n in (2, 10) for name in LAWS] + [(2, 100_000, "β = 1.5")]
     for n, a, name in cases:
         step, law, parameter = LAWS[name]
-        grid = {"n": n, "a": a, "step": step}
+        grid = {"n": n, "a": a, "step": step, "skip": skip}
         mean, sd, _ = study(0, runs=8, **grid)
         runs = max(2, round(2e7 / mean))
         theirs = partial(peers.yardstick, n, a, law, parameter)
         agree(abs(theirs(8)[0] - mean) < 5 * sd / 2, f"mean evaluations, {grid}")
         yield Comparison(
-            f"GSEMO, {name}, n = {n}, a = {a:,}: an evaluation",
+            f"GSEMO{', skipping' * skip}, {name}, n = {n}, a = {a:,}: an evaluation",
             "specialised C",
             per_unit(partial(evaluations, runs=runs, **grid)),
             lambda number, theirs=theirs, runs=runs: theirs(runs)[1],
-            rounds=15 if a == 200 else 5,
+            rounds=9 if a == 200 else 5,
         )
+
+
+def reproduction() -> Iterator[Comparison]:
+    def command(flags: list[str], seed: int) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            words = ["-m", "csemo", "reproduce", "--quiet", "--seed", str(seed), "--out", folder]
+            subprocess.run([sys.executable, *words, *flags], check=True, capture_output=True)
+
+    timed = (per_call(partial(command, flags)) for flags in (["--skip"], []))
+    yield Comparison(
+        "`csemo reproduce --skip`: the whole command", "itself, not skipping", *timed, 3
+    )
+
+
+def one_min_max() -> Iterator[Comparison]:
+    bits = {"step": csemo.UnitStep(), "boundary": "wrap"}
+    grid = {"fun": benchmarks.one_min_max, "parameters": {"n": 100}, **bits}
+    mean, sd, _ = study(0, runs=100, **grid)
+    agree(abs(peers.in_c("one_min_max", 100, 400)[0] - mean) < 4.5 * sd / 10, "OneMinMax")
+    yield Comparison(
+        "GSEMO on OneMinMax, n = 100: an evaluation",
+        "specialised C",
+        per_unit(partial(evaluations, runs=100, **grid)),
+        lambda number: peers.in_c("one_min_max", 100, 100)[1],
+        rounds=9,
+    )
 
 
 def whole_front(seed: int) -> csemo.Result:
@@ -76,8 +105,11 @@ def against_literal_code() -> Iterator[Comparison]:
             lambda i, peer=peer, runs=runs: sum(peer(200, i * runs + k) for k in range(runs))
         )
         yield Comparison("GSEMO, β = 1.5, n = 2, a = 200: an evaluation", name, ours, theirs, 3)
+
+
+def call_by_call() -> Iterator[Comparison]:
     yield Comparison(
-        "the same, with a call of `minimize` for each run",
+        "GSEMO, β = 1.5, n = 2, a = 200, a call of `minimize` for each run: an evaluation",
         "specialised C",
         per_unit(lambda i: sum(whole_front(500 * i + k).evaluations for k in range(500))),
         lambda i: peers.yardstick(2, 200, "power", 1.5, 500)[1],
@@ -208,26 +240,6 @@ def large_archives() -> Iterator[Comparison]:
         )
 
 
-def python_objective() -> Iterator[Comparison]:
-    count, points = 300_000, []
-
-    def fun(x: tuple[int, ...]) -> tuple[int, int]:
-        return abs(x[0]) + abs(x[1]), abs(x[0] - 100) + abs(x[1])
-
-    run = partial(csemo.minimize, x0=(0, 0), max_evaluations=count, resample=True, rng=1)
-    run(lambda x: points.append(x) or fun(x))
-    agree(len(points) == count, "the number of calls")
-
-    def bare_loop(number: int) -> None:
-        for x in points:
-            fun(x)
-
-    ours, theirs = per_call(lambda i: run(fun), count), per_call(bare_loop, count)
-    yield Comparison(
-        "a Python objective: an evaluation", "a bare loop", ours, theirs, difference=True
-    )
-
-
 def threads() -> Iterator[Comparison]:
     work = partial(evaluations, a=200, runs=4000)
     agree(work(0, workers=1) == work(0, workers=2), "rows on one thread and on two")
@@ -242,12 +254,17 @@ def threads() -> Iterator[Comparison]:
 
 
 GROUPS = {
-    "yardstick": against_the_yardstick,
+    "skipping": partial(against_the_yardstick, skip=True),
+    "yardstick": partial(against_the_yardstick, skip=False),
+    "minimize": call_by_call,
+    "reproduce": reproduction,
+    "one-min-max": one_min_max,
     "literal": against_literal_code,
     "nsga2": against_nsga2,
     "samplers": samplers,
     "archives": archives,
-    "objective": python_objective,
+    "compiled-objectives": own_objectives.compiled,
+    "python-objectives": own_objectives.in_python,
     "threads": threads,
     "solve": solving.own_time,
     "workers": solving.workers,

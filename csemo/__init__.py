@@ -12,7 +12,7 @@ from ._results.history import History
 from ._results.result import Result
 from ._results.trace import Trace
 from ._search.checkpoint import CheckpointError
-from ._search.laws import BilateralGeometric, PowerLaw, StepLaw, UnitStep
+from ._search.laws import BilateralGeometric, PowerLaw, StepLaw, TableLaw, UnitStep
 from ._search.minimize import minimize
 from ._search.optimizer import Optimizer
 from ._search.overflow_warning import IntegerOverflowWarning
@@ -38,6 +38,7 @@ __all__ = [
     "Result",
     "RudolphBenchmark",
     "StepLaw",
+    "TableLaw",
     "Trace",
     "UnitStep",
     "__version__",

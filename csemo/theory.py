@@ -13,7 +13,7 @@ from ._backends.reference.samplers import hurwitz
 from ._problems import rudolph
 from ._problems.points import checked_point
 from ._problems.rudolph import RudolphBenchmark
-from ._search.laws import DEFAULT_STEP, BilateralGeometric, PowerLaw, StepLaw, checked_law
+from ._search.laws import DEFAULT_STEP, BilateralGeometric, PowerLaw, StepLaw, TableLaw, checked_law
 from ._support.arguments import choice, shown
 
 __all__ = ["RuntimeBounds", "runtime_bounds"]
@@ -51,6 +51,8 @@ def runtime_bounds(
     norm = rudolph.norm(checked_point(x0, "x0", n))
     choice(algorithm, "algorithm", ("gsemo", "semo"))
     step = checked_law(step)
+    if isinstance(step, TableLaw):
+        raise ValueError("step must be one of the paper's three laws: it has no bound for a table")
     if isinstance(step, PowerLaw):
         first, second = _power_law(a, n, norm, step.beta)
     elif isinstance(step, BilateralGeometric):

@@ -1,17 +1,26 @@
 """The two backends, found by name. There is no fallback from one to the other."""
 
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 
 from csemo._support.arguments import choice
 
-from .contract import Backend
+from .contract import Backend, Point, RudolphEngine, Rules
 
 BACKENDS = ("compiled", "reference")
 
 
 def backend_named(name: object) -> Backend:
     return _load(choice(name, "backend", BACKENDS))
+
+
+def benchmark_engine(
+    backend: str, rules: Rules, seed: int, starts: Sequence[Point], a: int, traced: bool
+) -> RudolphEngine:
+    engines = backend_named(backend)
+    engine = engines.SkippingEngine if rules.skip else engines.RudolphEngine
+    return engine(rules, seed, starts, a, traced)
 
 
 @cache

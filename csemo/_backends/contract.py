@@ -5,7 +5,7 @@ protocols, where `backend_named` returns them.
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol, TypeAlias
 
@@ -21,6 +21,11 @@ IntArray: TypeAlias = NDArray[np.int64]
 FloatArray: TypeAlias = NDArray[np.float64]
 ValueArray: TypeAlias = NDArray[Any]
 """int64, float64 or Python numbers: only the values of a run decide which."""
+
+Table: TypeAlias = tuple[tuple[int, float], ...]
+"""Ascending sizes of steps, each with its weight."""
+Parameter: TypeAlias = float | Table
+"""Of a law."""
 
 LIMIT = 2**63 - 1
 """Every coordinate lies in [-LIMIT, LIMIT]."""
@@ -40,8 +45,10 @@ ALGORITHMS = {
     "semo": Traits("semo.Semo", stream=1),
     "adaptive": Traits("adaptive.algorithm.Adaptive", stream=2, uses_law=False),
 }
-NEWEST_STREAM = max(traits.stream for traits in ALGORITHMS.values())
+SKIPPING_STREAM, VARIED_STREAM = 3, 4
+NEWEST_STREAM = 4
 NO_LAW = "none"
+BOUNDARIES = ("discard", "clip", "wrap")
 
 
 class Rules(NamedTuple):
@@ -50,11 +57,22 @@ class Rules(NamedTuple):
     n: int
     algorithm: str
     law: str
-    parameter: float
+    parameter: Parameter
     lower: Point
     upper: Point
     resample: bool = False
     maximize: Senses = False
+    rate: float | None = None
+    """None for 1/n."""
+    boundary: str = "discard"
+    skip: bool = False
+
+
+def stream_of(algorithm: str, law: str, rate: float | None, boundary: str, skip: bool) -> int:
+    if skip:
+        return SKIPPING_STREAM
+    is_varied = law == "table" or rate is not None or boundary != "discard"
+    return VARIED_STREAM if is_varied else ALGORITHMS[algorithm].stream
 
 
 class Target(NamedTuple):
@@ -80,8 +98,17 @@ class Native(NamedTuple):
 
     address: int
     data: int
-    n_objectives: int
-    needs_gil: bool
+    n_objectives: int | None
+    """None if the function checks that itself."""
+    needs_gil: bool = False
+    integral: Senses = False
+    """Which of the doubles that it writes stand for ints."""
+    may_decline: bool = False
+    """If so, a status other than 0 leaves the point to the Python function."""
+    changes_x: bool = True
+    """If it may, it gets a copy."""
+    owners: object = None
+    """The addresses are valid while these live."""
 
 
 class Objective(NamedTuple):
@@ -213,11 +240,38 @@ class Engine(Protocol):
         """Make a new engine go on from `state`."""
 
 
+Report: TypeAlias = Callable[[int, int, int, float], bool]
+"""Gets the evaluations, the discarded, the size and `time.monotonic()`. True stops the run."""
+
+
+class Turn(Protocol):
+    holder: object
+    """None unless a call is at work on the run."""
+
+
+class Express(Protocol):
+    """Ask and tell for the usual case. Any other is left as it was, for the checked way."""
+
+    def ask(self) -> Point | None: ...
+    def tell(self, x: object, f: object) -> bool: ...
+
+
 class GeneralEngine(Engine, Protocol):
     """For any objective and any algorithm."""
 
     def propose(self, limit: int) -> Point | None:
         """An offspring that needs the objective, or None. Those that need none are counted."""
+
+    def advance_reporting(
+        self, objective: Objective, limit: int, seconds: float, every: int, report: Report
+    ) -> bool:
+        """Like `advance`, with a report at each multiple of `every` that it goes on from.
+
+        True if a report stopped it.
+        """
+
+    def express(self, turn: Turn, queue: Sized, pending: dict[Point, int]) -> Express:
+        """It acts only while the turn is free and the queue empty, and keeps `pending`."""
 
     def recall(self, x: Point, f: Values | None, g: Values) -> None:
         """Like `offer`, for an evaluation that this run does not count."""
@@ -265,6 +319,9 @@ class StepSampler(Protocol):
         """P(Z = k) for each k."""
 
 
+BenchmarkEngines: TypeAlias = Callable[[Rules, int, Sequence[Point], int, bool], RudolphEngine]
+
+
 class Backend(Protocol):
     """The names of a backend's package."""
 
@@ -273,14 +330,21 @@ class Backend(Protocol):
         """From the rules, the seed, the starts and the target."""
 
     @property
-    def RudolphEngine(self) -> Callable[[Rules, int, Sequence[Point], int, bool], RudolphEngine]:
+    def RudolphEngine(self) -> BenchmarkEngines:
         """From the rules, the seed, the starts, a, and whether the run is traced."""
+
+    @property
+    def SkippingEngine(self) -> BenchmarkEngines:
+        """The same, for the stream that skips."""
 
     @property
     def Population(self) -> Callable[[int, tuple[bool, ...]], Population]:
         """From the number of coordinates, and which objectives are maximised."""
 
-    def sampler_for(self, law: str, parameter: float) -> StepSampler: ...
+    def sampler_for(self, law: str, parameter: Parameter) -> StepSampler: ...
+    def formula_address(self, name: str) -> int | None:
+        """Of the C twin of a function in `reference/formulas.py`, if the backend has those."""
+
     def rudolph_values(self, a: int, x: Point) -> tuple[int, int]: ...
     def rudolph_table(self, a: int, X: IntArray) -> IntArray:
         """A row of values for each row of X. OverflowError if a value is beyond int64."""

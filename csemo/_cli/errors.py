@@ -6,7 +6,7 @@ from argparse import Namespace
 from csemo._problems.bounds import BOUNDS_FORM
 from csemo._problems.in_file import place_of
 
-_FLAGS = {"rng": "seed", "fun": "objective"}
+_FLAGS = {"rng": "seed", "fun": "objective", "parameters": "param", "formats": "format"}
 _NAME = re.compile(
     r"""(?<![\w'"`/\\.\-])(?:(\w+)=\S+ \((--[^)]+)\)|([a-z]\w*)(=True)?)(?![\w'"`/\\\-(]|\.\w)"""
 )

@@ -4,21 +4,26 @@ from argparse import ArgumentParser, Namespace
 
 from csemo.study import growth
 
-from . import studies
+from . import options, studies
 from .parsing import integer, listed, number
 
 
 def configure(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("--out", metavar="DIR", help="(csemo-growth-...)")
+    add("--min-a", type=integer, default=100, help="the least a (100)")
     add("--max-a", type=integer, default=10**6, help="the largest a (1e6)")
     add("--beta", action=listed(number), default=[1.2, 1.5, 1.8], help="exponents (1.2,1.5,1.8)")
-    add("--n", type=integer, default=2, help="the number of variables (2)")
+    add("--n", action=listed(integer), default=[2], help="numbers of variables (2)")
+    options.add_skip(parser)
+    studies.add_formats(parser)
     studies.add_study(parser, runs=30)
 
 
 def execute(args: Namespace) -> None:
-    settings = {name: getattr(args, name) for name in ("max_a", "beta", "n", "runs", "seed")}
+    names = "max_a", "beta", "n", "runs", "seed", "skip", "min_a"
+    settings = {name: getattr(args, name) for name in names}
+    settings["n"] = args.n[0] if len(args.n) == 1 else args.n
     folder = args.out or studies.folder_for("growth", settings)
     with studies.workers(args) as workers:
-        studies.show(growth(folder, **settings, **workers), folder)
+        studies.show(growth(folder, **settings, **workers, formats=args.format), folder)

@@ -4,16 +4,17 @@ from argparse import ArgumentParser, Namespace, _ArgumentGroup
 from pathlib import Path
 from typing import Any
 
+from csemo import benchmarks
 from csemo._backends import BACKENDS
-from csemo._backends.contract import ALGORITHMS
+from csemo._backends.contract import ALGORITHMS, BOUNDARIES
 from csemo._problems import in_file
 from csemo._problems.bounds import Sides
 from csemo._problems.in_file import InFile
 from csemo._problems.rudolph import RudolphBenchmark, paper_start
-from csemo._search.laws import LAWS, BilateralGeometric, PowerLaw, StepLaw, UnitStep
-from csemo.study._plan.grid import start_at, steps_of
+from csemo._search.laws import LAWS, BilateralGeometric, PowerLaw, StepLaw, TableLaw, UnitStep
+from csemo.study._plan.grid import rate_at, start_at, steps_of
 
-from .parsing import bound, integer, listed, number, or_multiple, truth
+from .parsing import bound, integer, listed, number, or_multiple, parameter, rate, table, truth
 
 
 def add_laws(parser: ArgumentParser) -> None:
@@ -31,11 +32,32 @@ def add_laws(parser: ArgumentParser) -> None:
         metavar="M",
         help="the geometric law by its mean step, such as 50 or a/4",
     )
+    help = "a law by the weights of its sizes: 1=0.7,10=0.3, uniform:9 or harmonic:9; repeatable"
+    add("--table", action="append", type=table, metavar="LAW", help=help)
+    add("--rate", action=listed(rate), metavar="P", help="GSEMO's, such as 0.1 or 2/n (1/n)")
+    add("--boundary", action=listed(str), metavar="RULE", help=f"{', '.join(BOUNDARIES)} (discard)")
+    add_skip(group)
+
+
+def add_skip(parser: ArgumentParser | _ArgumentGroup) -> None:
+    help = "on the benchmark: count the offspring that cannot matter without making them"
+    parser.add_argument("--skip", action="store_true", help=help)
+
+
+def mutations(args: Namespace) -> dict[str, Any]:
+    return {"rate": args.rate, "boundary": args.boundary or "discard", "skip": args.skip}
+
+
+def one_mutation(args: Namespace, n: int) -> dict[str, Any]:
+    if len(args.rate or ()) > 1 or len(args.boundary or ()) > 1:
+        raise ValueError("give one --rate and one --boundary; `csemo sweep` takes several")
+    (given,), (boundary,) = args.rate or [None], args.boundary or ["discard"]
+    return {"rate": rate_at(given, n)[0], "boundary": boundary, "skip": args.skip}
 
 
 def laws(args: Namespace) -> dict[str, Any]:
     """The axes `algorithm`, `step` and `mean_step` of a sweep."""
-    implied = {"geometric": args.q or args.mean_step, "power": args.beta}
+    implied = {"geometric": args.q or args.mean_step, "power": args.beta, "table": args.table}
     names = args.law or [name for name, given in implied.items() if given] or ["power"]
     if unknown := set(names) - set(LAWS):
         raise ValueError(f"--law must be one of {', '.join(LAWS)}, not {unknown.pop()!r}")
@@ -43,9 +65,12 @@ def laws(args: Namespace) -> dict[str, Any]:
         raise ValueError("--beta needs --law power")
     if ("geometric" in names) != bool(implied["geometric"]):
         raise ValueError("--law geometric goes with --q or --mean-step")
+    if ("table" in names) != bool(args.table):
+        raise ValueError("--law table goes with --table")
     steps: list[StepLaw] = [UnitStep()] if "unit" in names else []
     steps += map(BilateralGeometric, args.q or ())
     steps += map(PowerLaw, args.beta or [1.5]) if "power" in names else ()
+    steps += map(TableLaw, args.table or ())
     algorithms = args.algorithm or ["gsemo"]
     is_default = not (args.law or any(implied.values()))
     return {
@@ -95,10 +120,38 @@ def add_functions(parser: ArgumentParser | _ArgumentGroup, is_all: bool = False)
     parser.add_argument("--constraints", metavar="FILE.py:NAME", help="feasible if all are <= 0")
 
 
+def add_family(parser: ArgumentParser | _ArgumentGroup, with_parameters: bool = True) -> None:
+    add, help = parser.add_argument, f"in place of --objective: {', '.join(benchmarks.__all__)}"
+    add("--benchmark", choices=benchmarks.__all__, metavar="NAME", help=help)
+    if with_parameters:
+        help = "for --benchmark, or for an --objective that makes a Problem; repeat the flag"
+        add("--param", action="append", type=parameter, metavar="NAME=VALUES", help=help)
+
+
+def parameters(args: Namespace) -> dict[str, list[object]] | None:
+    """`--n` and `--a` mean what they seem to, beside a family of problems."""
+    given: dict[str, list[object]] = {}
+    if args.param or args.benchmark:
+        for name in ("n", "a"):
+            if (values := getattr(args, name)) is not None:
+                given[name] = values if isinstance(values, list) else [values]
+                setattr(args, name, None)
+    for name, values in args.param or ():
+        given[name] = given.get(name, []) + values
+    if args.benchmark and not given:
+        raise ValueError("--benchmark needs its parameters, such as --param n=20")
+    return given or None
+
+
 def functions(args: Namespace) -> dict[str, Any]:
     name = "the problem" if "objective" in args.positionals else "--objective"
+    fun = None if args.objective is None else InFile(args.objective, name)
+    if family := getattr(args, "benchmark", None):
+        if fun:
+            raise ValueError("give --benchmark or --objective, not both")
+        fun = getattr(benchmarks, family)
     return {
-        "fun": None if args.objective is None else InFile(args.objective, name),
+        "fun": fun,
         "constraints": None
         if args.constraints is None
         else InFile(args.constraints, "--constraints"),

@@ -44,6 +44,45 @@ def or_multiple(plain: Callable[[str], object]) -> Callable[[str], object]:
     return lambda text: text if "a" in text and text.lower() != "nan" else plain(text)
 
 
+def rate(text: str) -> float | str:
+    """A multiple of 1/n stays text."""
+    return text if text.endswith("/n") else number(text)
+
+
+def table(text: str) -> dict[int, float]:
+    if named := re.fullmatch(r"(uniform|harmonic):(\d{1,6})", text.strip()):
+        return {k: 1 / k if named[1] == "harmonic" else 1 for k in range(1, int(named[2]) + 1)}
+    weights: dict[int, float] = {}
+    for entry in re.findall(r"[^\s,;{}]+", re.sub(r"\s*[=:]\s*", "=", text)) or [text]:
+        size, equals, weight = entry.partition("=")
+        if not equals or not size[:1].isdigit() or integer(size) in weights:
+            raise argparse.ArgumentTypeError(
+                f"{text!r} is not like 1=0.7,10=0.3, with each size once, or like harmonic:9"
+            )
+        weights[integer(size)] = number(weight)
+    return weights
+
+
+def parameter(text: str) -> tuple[str, list[object]]:
+    """A value is an integer, a range of them or a float if it reads as one, and otherwise text."""
+    name, _, listing = (part.strip() for part in text.partition("="))
+    values: list[object] = []
+    for word in filter(None, (word.strip() for word in listing.strip("[]()").split(","))):
+        if re.fullmatch(r"0\d\d", word):
+            raise argparse.ArgumentTypeError("write numbers with no thousands separator")
+        if re.fullmatch(r"-?\d+(:-?\d+){1,2}", word):
+            values += _range(word)
+        elif re.fullmatch(r"[-+]?\d+([eE]\+?\d+)?", word):
+            values.append(integer(word))
+        elif re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", word):
+            values.append(float(word))
+        else:
+            values.append({"True": True, "False": False}.get(word, word))
+    if not name.isidentifier() or not values:
+        raise argparse.ArgumentTypeError(f"{text!r} is not like n=10,20 or k=2:4")
+    return name, values
+
+
 def listed(item: Callable[[str], object], ranges: bool = False) -> type[argparse.Action]:
     """An action for values between commas or spaces. With `ranges`, 2:8:3 is 2, 5, 8."""
 

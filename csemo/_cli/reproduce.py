@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from csemo.study import reproduce
 
-from . import studies
+from . import options, studies
 from .parsing import integer, listed
 
 
@@ -14,13 +14,15 @@ def configure(parser: ArgumentParser) -> None:
     add("--scenario", action=listed(integer), default=[1, 2], help="1: tables; 2: figures (both)")
     add("--n", action=listed(integer), default=[2, 4, 10], help="numbers of variables (2,4,10)")
     add("--literal-q", action="store_true", help="read the paper's 1/q as such, not as mean step")
+    options.add_skip(parser)
+    studies.add_formats(parser)
     studies.add_study(parser, runs=50)
 
 
 def execute(args: Namespace) -> None:
     settings = {
-        name: getattr(args, name) for name in ("scenario", "n", "literal_q", "runs", "seed")
+        name: getattr(args, name) for name in ("scenario", "n", "literal_q", "runs", "seed", "skip")
     }
     folder = args.out or studies.folder_for("reproduce", settings)
     with studies.workers(args) as workers:
-        studies.show(reproduce(folder, **settings, **workers), folder)
+        studies.show(reproduce(folder, **settings, **workers, formats=args.format), folder)

@@ -19,6 +19,7 @@ def configure(parser: ArgumentParser) -> None:
     add("run", type=integer, help="its value in the column `run`")
     add("--backend", choices=BACKENDS, default="compiled")
     options.add_functions(parser)
+    options.add_family(parser, with_parameters=False)
     output.configure(parser)
 
 

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
+from csemo._problems.families import member
 from csemo._problems.forms import Description, problem_of
 from csemo._search.resume import continued_run, warn_if_changed
 from csemo._search.run import Run
@@ -15,6 +16,7 @@ from . import options, output
 def configure(parser: ArgumentParser) -> None:
     options.add_benchmark(parser)
     options.add_own_problem(parser)
+    options.add_family(parser.add_argument_group("a family of problems"))
     options.add_laws(parser)
     options.add_stops(parser)
     options.add_checks(parser)
@@ -38,14 +40,19 @@ def execute(args: Namespace) -> None:
 def _supervisor(args: Namespace) -> Supervisor:
     arguments = options.own_problem(args)
     a = None
-    if args.objective is None:
-        arguments["fun"], arguments["x0"] = options.benchmark(args)
-        a = arguments["fun"].a
+    if parameters := options.parameters(args):
+        if any(len(values) > 1 for values in parameters.values()):
+            raise ValueError("give one value for each --param; `csemo sweep` takes several")
+        arguments["fun"] = member(arguments["fun"], {k: v[0] for k, v in parameters.items()})
+    if arguments["fun"] is None:
+        benchmark, x0 = options.benchmark(args)
+        arguments.update(fun=benchmark, x0=x0)
+        a = benchmark.a
     elif any(value is not None for value in (args.a, args.n, args.start)):
         raise ValueError("--a, --n and --start are for the benchmark, not for --objective")
     resample = arguments.pop("resample")
     problem = problem_of(Description(**arguments), args.backend)
-    rules = options.one_law(args, a)
+    rules = options.one_law(args, a) | options.one_mutation(args, problem.n)
     settings = settings_of(
         problem, **rules, rng=args.seed, resample=resample, trace=bool(args.trace)
     )

@@ -7,9 +7,13 @@ from contextlib import contextmanager
 from typing import Any
 
 from csemo.study import Report
+from csemo.study._analysis.publishing import FORMATS
 
-from .parsing import integer
+from .parsing import integer, listed
 from .workers import chosen, configure
+
+_UNSAID = [("skip", False), ("min_a", 100)]
+"""A folder's name leaves these out."""
 
 
 def add_study(parser: ArgumentParser, runs: int) -> None:
@@ -21,6 +25,11 @@ def add_study(parser: ArgumentParser, runs: int) -> None:
     configure(parser, "how many (all cores; 1 for a Python objective on threads)")
 
 
+def add_formats(parser: ArgumentParser) -> None:
+    help = f"of the figures ({','.join(FORMATS)})"
+    parser.add_argument("--format", action=listed(str), default=FORMATS, metavar="KIND", help=help)
+
+
 @contextmanager
 def workers(args: Namespace) -> Iterator[dict[str, Any]]:
     """The arguments `workers`, `executor`, `progress` and `extend`."""
@@ -30,6 +39,7 @@ def workers(args: Namespace) -> Iterator[dict[str, Any]]:
 
 def folder_for(name: str, settings: dict[str, Any]) -> str:
     """A preset's default folder: the same command continues in it, and another gets its own."""
+    settings = {key: value for key, value in settings.items() if (key, value) not in _UNSAID}
     return f"csemo-{name}-{hashlib.sha256(repr(settings).encode()).hexdigest()[:6]}"
 
 

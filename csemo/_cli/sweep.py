@@ -11,7 +11,9 @@ from .parsing import integer, listed, or_multiple
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.epilog = "An axis takes values between commas. --a and --n take ranges: 20:200:20."
+    parser.epilog = (
+        "An axis takes values between commas. --a, --n and --param take ranges: 20:200:20."
+    )
     add = parser.add_argument
     add("--out", metavar="DIR", required=True, help="the study's folder")
     add("--max-evaluations", type=integer, metavar="N", help="the budget of each run")
@@ -22,25 +24,16 @@ def configure(parser: ArgumentParser) -> None:
     add("--n", action=listed(integer, ranges=True), help="numbers of variables (2)")
     add("--start", action=listed(or_multiple(integer)), help="start at (0, START, 0, ...) (100a)")
     options.add_own_problem(parser)
+    options.add_family(parser.add_argument_group("a family of problems"))
     options.add_checks(parser, skipped="run")
     options.add_laws(parser)
     studies.add_study(parser, runs=50)
 
 
 def execute(args: Namespace) -> None:
-    names = (
-        "a",
-        "n",
-        "start",
-        "runs",
-        "seed",
-        "max_evaluations",
-        "trace",
-        "backend",
-        "on_error",
-        "verify",
-    )
-    arguments = {name: getattr(args, name) for name in names}
+    arguments = {"parameters": options.parameters(args), **options.mutations(args)}
+    names = "a n start runs seed max_evaluations trace backend on_error verify"
+    arguments.update({name: getattr(args, name) for name in names.split()})
     arguments.update(options.laws(args), **options.own_problem(args))
     with studies.workers(args) as workers:
         study = sweep(args.out, **arguments, **workers)

@@ -11,7 +11,14 @@ from csemo._search.overflow_warning import IntegerOverflowWarning
 from csemo._support.arguments import flag, integer
 from csemo._support.progress_bar import progress_bar
 
-from .cases import draw_adaptive, draw_benchmark, draw_problem, draw_rules
+from .cases import (
+    draw_adaptive,
+    draw_benchmark,
+    draw_mutation,
+    draw_problem,
+    draw_rules,
+    draw_skipping,
+)
 from .comparisons import compare_archives, compare_runs, compare_samplers
 
 
@@ -42,8 +49,8 @@ def crosscheck(
 ) -> CrosscheckResult:
     """Compare the two backends bit for bit, and stop at the first difference.
 
-    The cases draw samplers, archives, the benchmark and general objectives in turn, and every
-    twelfth adds a run of the adaptive algorithm. With `fun` and
+    The cases draw samplers, archives, the benchmark and general objectives in turn. Some add a
+    run that skips, one with another mutation, or one of the adaptive algorithm. With `fun` and
     `x0`, each is a run on that objective, which must be deterministic; `options` are then further
     arguments of `Optimizer`, such as `bounds`. A case follows from `seed` and its number alone.
 
@@ -63,6 +70,8 @@ def crosscheck(
                 difference = _built_in(random, case, budget)
             else:
                 arguments = {"fun": fun, "x0": x0, **draw_rules(random), **options}
+                if "rate" in options and "algorithm" not in options:
+                    arguments["algorithm"] = "gsemo"
                 has_no_law = options.get("algorithm") == "adaptive"
                 if (has_no_law or options.get("resample")) and "step" not in options:
                     del arguments["step"]  # an extreme law might never hit the bounds' box
@@ -74,12 +83,14 @@ def crosscheck(
 
 
 def _built_in(random: Random, case: int, budget: int) -> str | None:
-    if case % 6 < 2:
-        return (compare_samplers, compare_archives)[case % 6](random)
     with warnings.catch_warnings(action="ignore", category=IntegerOverflowWarning):
-        arguments = (draw_benchmark, draw_problem)[case % 2](random)
-        difference = compare_runs(random, arguments, budget)
-        if difference or case % 12 < 11:
-            return difference
-        # The reference takes milliseconds for a move by the model, so these runs are shorter.
-        return compare_runs(random, draw_adaptive(random), max(1, budget // 8))
+        if case % 6 < 2:
+            difference = (compare_samplers, compare_archives)[case % 6](random)
+            added, share = (draw_skipping, draw_mutation)[case % 6], 2
+        else:
+            arguments = (draw_benchmark, draw_problem)[case % 2](random)
+            difference = compare_runs(random, arguments, budget)
+            if case % 12 < 11:
+                return difference
+            added, share = draw_adaptive, 8  # the reference takes milliseconds for some moves
+        return difference or compare_runs(random, added(random), max(1, budget // share))

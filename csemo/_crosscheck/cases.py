@@ -6,11 +6,13 @@ from collections.abc import Callable
 from random import Random
 from typing import Any
 
-from csemo._backends.contract import LIMIT, Point, Value
+from csemo import benchmarks
+from csemo._backends.contract import BOUNDARIES, LIMIT, Point, Value
 from csemo._problems.bounds import Sides
 from csemo._problems.c_objective import PROTOTYPE, CObjective
+from csemo._problems.problem import Problem
 from csemo._problems.rudolph import RudolphBenchmark
-from csemo._search.laws import BilateralGeometric, PowerLaw, StepLaw, UnitStep
+from csemo._search.laws import BilateralGeometric, PowerLaw, StepLaw, TableLaw, UnitStep
 
 SPELLINGS: dict[str, Callable[[int], Value]] = {
     "ints": lambda v: v,
@@ -78,16 +80,64 @@ def draw_problem(random: Random) -> dict[str, Any]:
     return arguments | draw_options(random, arguments, m)
 
 
+def draw_skipping(random: Random) -> dict[str, Any]:
+    n = random.choice([1, 2, 2, 2, 3, 5, 10, 40])
+    scale = random.choice([0, 1, 5, 5, 50, 1000, 2**61 // n])
+    problem = RudolphBenchmark(random.choice([0, 1, 3, 10, 40, 100]), n)
+    starts = [
+        tuple(v * (random.random() < 3 / n) for v in x) for x in draw_starts(random, n, scale)
+    ]
+    arguments = {"fun": problem, "x0": starts, **draw_rules(random), "skip": True}
+    return arguments | ({"step": draw_table(random)} if random.random() < 0.15 else {})
+
+
+def draw_table(random: Random) -> TableLaw:
+    longest, count = random.choice([3, 30, 10**5, 2**53]), random.choice([1, 2, 5, 300])
+    weights = {random.randint(0, longest): random.random() ** 4 for _ in range(count)}
+    return TableLaw({**weights, 1: random.choice([1e-9, 0.25, 1, count])})
+
+
+def draw_mutation(random: Random) -> dict[str, Any]:
+    """A rate, a boundary rule and a table, on any kind of problem."""
+    n = random.choice([2, 4, 6, 20])
+    families: list[Callable[[], Problem]] = [
+        lambda: benchmarks.rudolph(random.choice([0, 5, 50]), n),
+        lambda: benchmarks.l1_distance(n, random.choice([7, -(2**39), 2**62])),
+        lambda: benchmarks.one_max(n, random.choice([2, 9])),
+        lambda: benchmarks.one_min_max(n, random.choice([2, 3, 40])),
+        lambda: benchmarks.one_jump_zero_jump(n, random.randint(1, n // 2)),
+        lambda: random.choice([benchmarks.leading_ones, benchmarks.lotz, benchmarks.cocz])(n),
+    ]
+    if random.random() < 0.5:
+        arguments: dict[str, Any] = {"fun": random.choice(families)(), **draw_rules(random)}
+        is_bounded = arguments["fun"].bounds is not None
+    else:
+        arguments = random.choice([draw_benchmark, draw_problem])(random)
+        arguments.pop("resample", None)
+        if is_bounded := random.random() < 0.7:
+            arguments["bounds"] = _draw_box(random, arguments["x0"], [0, 1, 4, 100, 2**40, LIMIT])
+    if is_bounded:
+        lower, upper = arguments.get("bounds", ([0], [0]))
+        sides = [abs(v) < LIMIT for v in (*lower, *upper)]
+        arguments["boundary"] = random.choice(BOUNDARIES[: 1 + any(sides) + all(sides)])
+    if arguments["algorithm"] == "gsemo" and random.random() < 0.7:
+        arguments["rate"] = random.choice([1, 0.5, 0.01, 1e-5, random.random()])
+    return arguments | ({"step": draw_table(random)} if random.random() < 0.4 else {})
+
+
+def _draw_box(random: Random, starts: list[Point], rooms: list[int]) -> Sides:
+    columns = list(zip(*starts, strict=True))
+    room = [random.choice(rooms) for _ in columns]
+    lower = [max(-LIMIT, min(c) - r // 2) for c, r in zip(columns, room, strict=True)]
+    return Sides(lower, [min(LIMIT, max(c) + r) for c, r in zip(columns, room, strict=True)])
+
+
 def draw_adaptive(random: Random) -> dict[str, Any]:
     arguments = draw_problem(random)
     arguments.update(algorithm="adaptive", history=True)
     del arguments["step"]
-    columns, kind = list(zip(*arguments["x0"], strict=True)), random.random()
-    if kind < 0.6:
-        room = [random.choice([0, 1, 1, 4, 100, 2**40, LIMIT]) for _ in columns]
-        lower = [max(-LIMIT, min(c) - r // 2) for c, r in zip(columns, room, strict=True)]
-        upper = [min(LIMIT, max(c) + r) for c, r in zip(columns, room, strict=True)]
-        arguments["bounds"] = Sides(lower, upper)
+    if (kind := random.random()) < 0.6:
+        arguments["bounds"] = _draw_box(random, arguments["x0"], [0, 1, 1, 4, 100, 2**40, LIMIT])
     if kind < 0.15:
         x0, count = arguments["x0"][0], random.choice([3, 40])
         arguments["constraints"] = lambda x: [

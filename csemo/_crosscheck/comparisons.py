@@ -9,11 +9,13 @@ import numpy as np
 
 from csemo._backends import BACKENDS
 from csemo._backends.contract import Point
+from csemo._problems.formula import Formula
+from csemo._problems.numba_objective import is_jitted
 from csemo._results.archive import ParetoArchive
 from csemo._search.optimizer import Optimizer
 from csemo._support.arguments import shown
 
-from .cases import draw_law, draw_values
+from .cases import draw_law, draw_table, draw_values
 
 
 def first_difference(compiled: object, reference: object, where: str) -> str | None:
@@ -33,6 +35,7 @@ def first_difference(compiled: object, reference: object, where: str) -> str | N
 
 def compare_samplers(random: Random) -> str | None:
     law, seed = draw_law(random, extreme=0.5), random.getrandbits(64)
+    law = draw_table(random) if random.random() < 0.2 else law
     k = [round(2 ** random.uniform(0, 70)) for _ in range(50)] + list(range(-3, 4))
     compiled, reference = (
         {
@@ -42,7 +45,7 @@ def compare_samplers(random: Random) -> str | None:
         }
         for backend in BACKENDS
     )
-    return first_difference(compiled, reference, f"{law} with rng={seed}")
+    return first_difference(compiled, reference, f"{shown(law)} with rng={seed}")
 
 
 def compare_archives(random: Random) -> str | None:
@@ -104,7 +107,8 @@ class _Witness:
             return objective.fun(x)
 
         # The fast paths call no Python, so their runs show in the states alone.
-        if not objective.native and run.general_engine:
+        is_native = objective.native or isinstance(getattr(arguments["fun"], "fun", None), Formula)
+        if run.general_engine and not (is_native or is_jitted(arguments["fun"])):
             run.objective = objective._replace(fun=fun)
 
     def at(self, evaluations: int) -> dict[str, object]:

@@ -59,10 +59,10 @@ class CObjective:
 
     @property
     def n_objectives(self) -> int:
-        return self._native.n_objectives
+        return self._native.n_objectives or 0
 
     def __call__(self, x: ArrayLike) -> tuple[float, ...]:
-        at, m = checked_point(x, "x"), self._native.n_objectives
+        at, m = checked_point(x, "x"), self.n_objectives
         f = (ctypes.c_double * m)(*[math.nan] * m)
         with SwallowedErrors():
             status = self._call((ctypes.c_int64 * len(at))(*at), len(at), f, m, self._native.data)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from csemo._backends import backend_named
-from csemo._backends.contract import Point
+from csemo._backends.contract import Native, Point
 from csemo._support.arguments import flag, function, senses
 
 from .bounds import (
@@ -22,8 +22,11 @@ from .bounds import (
     variables_in,
 )
 from .c_objective import CObjective, is_function_pointer
+from .families import MadeInFile
+from .formula import Formula
 from .in_file import InFile, loaded
 from .integer_problem import IntegerProblem
+from .numba_objective import is_jitted, native_of
 from .points import checked_starts
 from .problem import Problem, StartsLike, on_points
 from .pymoo_problem import PymooProblem, from_pymoo, is_pymoo_problem
@@ -38,7 +41,7 @@ SensesLike: TypeAlias = bool | Sequence[bool] | NDArray[np.bool_]
 class Description(NamedTuple):
     """The arguments that describe a problem, as a user gave them."""
 
-    fun: FunLike | InFile | None
+    fun: FunLike | InFile | MadeInFile | None
     x0: StartsLike | None = None
     bounds: BoundsLike | None = None
     maximize: SensesLike = False
@@ -51,7 +54,8 @@ class Coordinates(tuple[Point, ...]):
 
 
 def problem_of(given: Description, backend: str) -> IntegerProblem:
-    fun, as_array = loaded(given.fun), flag(given.as_array, "as_array")
+    fun = given.fun.load() if isinstance(given.fun, MadeInFile) else loaded(given.fun)
+    as_array = flag(given.as_array, "as_array")
     problem = replace(_adapted(fun, as_array, backend), as_array=as_array)
     if (constraints := function(loaded(given.constraints), "constraints")) is not None:
         if is_pymoo_problem(fun) or isinstance(fun, Problem):
@@ -69,8 +73,23 @@ def problem_of(given: Description, backend: str) -> IntegerProblem:
     problem = _placed(problem, given.x0, given.bounds)
     x0, bounds = Coordinates(problem.starts) or None, Sides(problem.lower, problem.upper)
     again = partial(problem_of, given._replace(x0=x0, bounds=bounds), backend)
-    problem = replace(problem, recipe=again)
+    native, runs_python = _native(fun.fun if isinstance(fun, Problem) else fun, problem, backend)
+    runs_python = runs_python or problem.constrained
+    problem = replace(problem, recipe=again, native=native, runs_python=runs_python)
     return _with_its_front(problem, fun) if type(fun) is RudolphBenchmark else problem
+
+
+def _native(fun: object, problem: IntegerProblem, backend: str) -> tuple[Native | None, bool]:
+    """The function as an engine can call it without Python, and whether it runs Python even so."""
+    if problem.variables or problem.joint:
+        return None, True
+    if isinstance(fun, CObjective) and type(fun).__call__ is CObjective.__call__:
+        return fun._native, fun._runs_python
+    if isinstance(fun, Formula):
+        return fun.native(backend), False
+    if is_jitted(fun) and backend == "compiled" and not problem.constrained:
+        return native_of(fun, problem.n, problem.as_array), True  # it may draw random numbers
+    return None, True
 
 
 def _placed(problem: IntegerProblem, x0: object, bounds: object) -> IntegerProblem:
@@ -105,8 +124,7 @@ def _adapted(fun: object, as_array: bool, backend: str) -> IntegerProblem:
     if is_pymoo_problem(fun):
         return from_pymoo(fun)
     if isinstance(fun, CObjective):
-        native = fun if type(fun).__call__ is CObjective.__call__ else None
-        return IntegerProblem(fun=fun, native=native, int64_cause="a C objective")
+        return IntegerProblem(fun=fun, int64_cause="a C objective")
     plain = function(fun, "fun")
     return IntegerProblem(fun=plain and on_points(plain, as_array))
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from csemo._backends.contract import (
     IntArray,
+    Native,
     Objective,
     Point,
     Senses,
@@ -18,7 +19,6 @@ from csemo._backends.contract import (
 )
 
 from .bounds import middle, require_inside
-from .c_objective import CObjective
 from .points import checked_point, checked_starts
 from .returned_values import constraint_values, objective_values
 from .rudolph import RudolphBenchmark
@@ -45,8 +45,10 @@ class IntegerProblem:
     constraints: Function | None = None
     joint: Callable[[Point], tuple[object, object]] | None = None
     """In place of those two, if one call gives the values of both."""
-    native: CObjective | None = None
+    native: Native | None = None
     """`fun`, if an engine may call it through its address."""
+    runs_python: bool = True
+    """If not, threads can share the problem, and gain by it."""
     read: Callable[[object], tuple[object, object]] | None = None
     """Parts what the user's function returns into objective values and constraint values."""
     starts: tuple[Point, ...] = ()
@@ -130,8 +132,9 @@ class IntegerProblem:
             fun, constraints = last.values, last.constraints
         if fun is None:
             return None
-        native = self.native and self.native._native
-        return Objective(fun, self.checked_values, constraints, self.checked_constraints, native)
+        return Objective(
+            fun, self.checked_values, constraints, self.checked_constraints, self.native
+        )
 
     def evaluate(self, x: Point) -> Outcome:
         objective = self.objective()
@@ -140,18 +143,13 @@ class IntegerProblem:
         f = None if total_violation(g) else self.checked_values(objective.fun(x), x, None)
         return Outcome(f, g)
 
-    @property
-    def runs_python(self) -> bool:
-        """If not, threads can share it, and gain by it."""
-        return self.constrained or self.native is None or self.native._runs_python
-
     def signature(self) -> dict[str, object] | None:
         """What a stored file keeps of a problem that brings its own description."""
         if self.name is None and self.variables is None:
             return None
         return {
             "variables": self.variables.signature() if self.variables else self.n,
-            "objectives": self.objective_names and [repr(name) for name in self.objective_names],
+            "objectives": self.objective_names and list(self.objective_names),
             "bounds": [list(self.lower), list(self.upper)],
             "maximize": list(self.senses(1)),
             "target": self.target and self.target.values().tolist(),

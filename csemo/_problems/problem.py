@@ -117,7 +117,7 @@ class Problem:
             ends_by_itself=self.target is not None,
         )
         if isinstance(self.fun, CObjective):
-            problem = replace(problem, fun=self.fun, native=self.fun, int64_cause="a C objective")
+            problem = replace(problem, fun=self.fun, int64_cause="a C objective")
         if callable(self.constraints):
             constraints = _called(self.constraints, "constraints", variables, as_array)
             problem = replace(problem, constraints=constraints)
@@ -199,6 +199,10 @@ def _entry(returned: Mapping[object, object], name: str, argument: str) -> objec
 def _target(given: object, names: tuple[str, ...] | None, m: int) -> Target | None:
     if given is None:
         return None
+    if type(given) is np.ndarray and given.dtype == np.int64 and given.shape[1:] == (m,):
+        firsts = np.sort(np.unique(given, axis=0, return_index=True)[1])
+        if len(firsts):  # a benchmark's front may be large
+            return Target(len(firsts), given[firsts].copy)
     rows = plain(records(given) if names else given)
     if not is_sequence(rows) or (m > 1 and rows and isinstance(rows[0], int | float)):
         rows = [given]

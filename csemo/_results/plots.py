@@ -77,18 +77,21 @@ def plot_trace(
     covered: IntArray | None,
     least_norm: FloatArray,
     found_at: IntArray,
+    best: FloatArray | None,
 ) -> "Figure":
     pyplot = optional("matplotlib.pyplot", "plot")
-    figure: Figure = pyplot.figure(figsize=(12, 3.6), layout="constrained")
-    left, middle, right = figure.subplots(1, 3)
-    left.step(evaluations, size, where="post", label="all")
-    if covered is not None:
+    panels = 3 if best is None else 2
+    figure: Figure = pyplot.figure(figsize=(4 * panels, 3.6), layout="constrained")
+    left, middle, *more = figure.subplots(1, panels)
+    left.step(evaluations, size if best is None else best, where="post", label="all")
+    if covered is not None and best is None:
         left.step(evaluations, covered, where="post", label="Pareto-optimal")
         left.legend()
-    left.set(xscale="log", xlabel="evaluations", ylabel="members")
+    left.set(xscale="log", xlabel="evaluations", ylabel="members" if best is None else "best value")
     middle.step(evaluations, least_norm, where="post")
     middle.set(xscale="log", yscale="symlog", xlabel="evaluations", ylabel="least L1 norm")
     middle.set_ylim(-0.2, 2 * least_norm.max(initial=1))
-    right.plot(found_at, ".", markersize=3, rasterized=True)
-    right.set(xlabel="member, by ascending $f_1$", ylabel="found at evaluation")
+    for right in more:
+        right.plot(found_at, ".", markersize=3, rasterized=True)
+        right.set(xlabel="member, by ascending $f_1$", ylabel="found at evaluation")
     return figure

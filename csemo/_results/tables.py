@@ -33,12 +33,12 @@ def _typed(column: ValueArray) -> ValueArray:
 def write_csv(path: PathLike, columns: Columns) -> None:
     with replacing(path_of(path, "path")) as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(_cell, columns))
-        cells = (map(_cell, column.tolist()) for column in columns.values())
+        writer.writerow(map(cell_text, columns))
+        cells = (map(cell_text, column.tolist()) for column in columns.values())
         writer.writerows(zip(*cells, strict=True))
 
 
-def _cell(value: object) -> str:
+def cell_text(value: object) -> str:
     if isinstance(value, int | float):
         return repr(value) if value == value else ""
     text = "" if value is None else str(value).replace("\r", "\n")

@@ -12,8 +12,8 @@ from .plots import plot_trace
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Row: TypeAlias = tuple[int, int, int, int]
-"""Evaluations, population size, covered front points, least L1 norm."""
+Row: TypeAlias = tuple[int, int, int, int] | tuple[int, int, int, int, float]
+"""Evaluations, population size, covered values, least L1 norm; with one objective, its best."""
 
 
 def next_mark(evaluations: int) -> int:
@@ -30,18 +30,23 @@ class Trace:
     size: IntArray
     """The number of members."""
     covered: IntArray | None
-    """The number of Pareto-optimal members. Known for the benchmark only."""
+    """How many values of the target, or of the benchmark's front, are covered."""
     least_norm: FloatArray
     """The least L1 norm of a member."""
     found_at: IntArray
     """For each row of the result, the evaluation at which its values were first reached."""
+    best: FloatArray | None = None
+    """With a single objective: its best value so far, or NaN while there is none."""
 
     def plot(self) -> "Figure":
         """Draw each series, and return the matplotlib figure."""
-        return plot_trace(self.evaluations, self.size, self.covered, self.least_norm, self.found_at)
+        series = self.size, self.covered, self.least_norm, self.found_at, self.best
+        return plot_trace(self.evaluations, *series)
 
 
 def trace_of(rows: list[Row], found_at: IntArray, knows_front: bool) -> Trace:
     evaluations, size, covered = (np.array([row[i] for row in rows], np.int64) for i in range(3))
     least_norm = np.array([row[3] for row in rows], np.float64)
-    return Trace(evaluations, size, covered if knows_front else None, least_norm, found_at)
+    values = [row[4] if len(row) > 4 else np.nan for row in rows]
+    best = np.array(values) if any(len(row) > 4 for row in rows) else None
+    return Trace(evaluations, size, covered if knows_front else None, least_norm, found_at, best)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from csemo._backends.contract import LIMIT, NEWEST_STREAM, NO_LAW, Point, State, Values
-from csemo._backends.reference.algorithms.base import algorithm_named
+from csemo._backends.reference.algorithms.base import algorithm_of
 from csemo._backends.stored import stored_numbers, stored_points
 from csemo._problems.bounds import Sides
 from csemo._problems.forms import Description, problem_of
@@ -14,7 +14,7 @@ from csemo._problems.integer_problem import IntegerProblem
 from csemo._problems.points import MAX_VARIABLES, checked_starts
 from csemo._problems.rudolph import RudolphBenchmark
 from csemo._results.trace import Row
-from csemo._support.arguments import choice, flag, integer, shown
+from csemo._support.arguments import choice, flag, integer, nearest_float, shown
 from csemo._support.exact_json import decode, encode
 from csemo._support.files import replacing
 from csemo._support.seeds import MAX_SEED_BITS
@@ -28,6 +28,7 @@ from .settings import Settings, settings_of
 FORMAT = "csemo-checkpoint"
 VERSION = 2
 """The newest. A run that version 1 can hold is written as that."""
+_MUTATION = ("rate", "boundary", "skip")
 
 
 class CheckpointError(ValueError):
@@ -80,9 +81,12 @@ def write(path: Path, snapshot: Snapshot) -> None:
 
 def _added_in_version_2(snapshot: Snapshot) -> dict[str, object]:
     signature, book = snapshot.problem.signature(), snapshot.logbook
-    if not (signature or book.log or snapshot.settings.stream > 1):
+    has_best = any(len(row) > 4 for row in snapshot.trace)
+    if not (signature or book.log or has_best or snapshot.settings.stream > 1):
         return {}
-    return {"problem": signature, "logbook": journal.stored_logbook(book)}
+    rules = snapshot.settings.rules
+    mutation = {name: getattr(rules, name) for name in _MUTATION}
+    return {"problem": signature, "logbook": journal.stored_logbook(book), **mutation}
 
 
 def digest(body: object) -> str:
@@ -167,6 +171,7 @@ def _snapshot(run: dict[str, Any], signature: dict[str, object] | None) -> Snaps
         rng=integer(run["seed"], "seed", 0, 2**MAX_SEED_BITS),
         resample=run["resample"],
         trace=run["trace"] is not None,
+        **{name: run[name] for name in _MUTATION if name in run},
     )
     if settings.stream != run["stream_version"]:
         raise ValueError(f"its algorithm does not have stream {run['stream_version']}")
@@ -176,17 +181,25 @@ def _snapshot(run: dict[str, Any], signature: dict[str, object] | None) -> Snaps
         stored_points(run[key], key, settings.rules) for key in ("queue", "pending", "starts_left")
     )
     integer(len(settings.starts) - len(starts_left), "the evaluated starts", 0, state.evaluations)
+    if settings.rules.skip:
+        assert problem.benchmark
+        near = problem.benchmark._fits_own_engine(settings.rules, [*queue, *state.points, (0,)])
+        if pending or not near or not (queue or state.points):
+            raise ValueError("it holds points that a run with skip cannot have")
     trace = [_trace_row(*row) for row in run["trace"] or ()]
     return Snapshot(problem, settings, state, queue, pending, starts_left, trace)
 
 
-def _trace_row(evaluations: object, size: object, covered: object, least_norm: object) -> Row:
-    return (
+def _trace_row(
+    evaluations: object, size: object, covered: object, least_norm: object, *best: object
+) -> Row:
+    row = (
         integer(evaluations, "a traced count", 1),
         integer(size, "a traced size", 0),
         integer(covered, "a traced coverage", 0),
         integer(least_norm, "a traced norm", 0, LIMIT * MAX_VARIABLES),
     )
+    return (*row, nearest_float(stored_numbers([best], "a traced value", 1)[0][0])) if best else row
 
 
 def _state(
@@ -213,9 +226,7 @@ def _state(
         for key in ("first_hit", "origin_hit")
     )
     return State(
-        algorithm=algorithm_named(rules.algorithm).checked_state(
-            run, rules, len(values[0]) if values else 0
-        ),
+        algorithm=algorithm_of(rules).checked_state(run, rules, len(values[0]) if values else 0),
         evaluations=evaluations,
         discarded=integer(run["discarded"], "discarded", 0, evaluations),
         first_hit=first_hit,

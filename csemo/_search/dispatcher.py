@@ -15,6 +15,7 @@ from csemo._workers.pools import Workers
 from csemo._workers.tasks import Tasks, ctrl_c_held_back
 
 from . import checkpoint, journal
+from .progress import Caller
 from .run import Run
 from .stop_rules import SLICE, Schedule
 from .supervisor import Supervisor
@@ -50,7 +51,11 @@ class Dispatcher(Supervisor):
         if not self.is_local:
             self.evaluate.__reduce__()  # so that it fails here, with a clear error, if it must
 
-    def advance(self, schedule: Schedule, halt: int, seconds: float) -> None:
+    def advance(self, schedule: Schedule, seconds: float, caller: Caller | None) -> bool:
+        self.evaluate_until(schedule, schedule.next_halt(self.run), seconds)
+        return False
+
+    def evaluate_until(self, schedule: Schedule, halt: int, seconds: float) -> None:
         run, deadline = self.run, time.monotonic() + seconds
         while run.engine.evaluations < halt:
             self.fill_window()

@@ -1,15 +1,16 @@
-"""The three laws of a mutation step."""
+"""The laws of a mutation step."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar, Self, final
+from typing import Any, ClassVar, Self, cast, final
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from csemo._backends import backend_named
-from csemo._backends.contract import NO_LAW, FloatArray, IntArray
-from csemo._support.arguments import integer, is_sequence, real, shown
+from csemo._backends.contract import NO_LAW, FloatArray, IntArray, Parameter, Table
+from csemo._support.arguments import REALS, integer, is_sequence, real, shown
 from csemo._support.seeds import Rng, seed_of
 
 Floats = np.float64 | FloatArray
@@ -19,15 +20,19 @@ Floats = np.float64 | FloatArray
 class StepLaw:
     """The law of a step Z: symmetric, on all integers, never truncated.
 
-    This is the common type of `UnitStep`, `BilateralGeometric` and `PowerLaw`. It cannot be
-    extended. `pmf`, `cdf`, `sf` and `ppf` take a number or an array, as in `scipy.stats`.
+    This is the common type of `UnitStep`, `BilateralGeometric`, `PowerLaw` and `TableLaw`. It
+    cannot be extended. `pmf`, `cdf`, `sf` and `ppf` take numbers or arrays, as in `scipy.stats`.
     """
 
     _name: ClassVar[str]
 
     @property
-    def _parameter(self) -> float:
+    def _parameter(self) -> Parameter:
         return 0.0
+
+    @property
+    def _longest(self) -> float:
+        return math.inf
 
     def sample(
         self, size: int | tuple[int, ...], *, rng: Rng = None, backend: str = "compiled"
@@ -73,7 +78,7 @@ class StepLaw:
             middle = (low >> 1) + (high >> 1) + (low & high & 1)
             reached = self.cdf(_double_at(middle), backend=backend) >= wanted
             low, high = np.where(reached, low, middle), np.where(reached, middle, high)
-        least, most = (-2.0, 1.0) if isinstance(self, UnitStep) else (-np.inf, np.inf)
+        least, most = -self._longest - 1, self._longest
         inside = (wanted > 0) & (wanted < 1)
         cases = [inside, wanted == 0, wanted == 1]
         return np.select(cases, [_double_at(high), least, most], np.nan)[()]
@@ -100,6 +105,10 @@ class UnitStep(StepLaw):
     """Z is -1 or +1, each with probability 1/2."""
 
     _name = "unit"
+
+    @property
+    def _longest(self) -> float:
+        return 1.0
 
 
 @final
@@ -158,14 +167,60 @@ class PowerLaw(StepLaw):
         return self.beta
 
 
+@final
+@dataclass(frozen=True, init=False, repr=False)
+class TableLaw(StepLaw):
+    """A law from the weights of its sizes |Z|. Either sign has half of a size's chance.
+
+    Sizes go from 0 to 2**53. The weights need not add up to 1.
+
+    >>> TableLaw({1: 0.75, 10: 0.25}).pmf([-10, 1, 2]).tolist()
+    [0.125, 0.375, 0.0]
+    """
+
+    _table: Table
+    _name = "table"
+
+    def __init__(self, weights: Mapping[int, float]) -> None:
+        if not hasattr(weights, "items"):
+            raise TypeError(f"weights must be a dict from sizes to weights, not {shown(weights)}")
+        table: dict[int, float] = {}
+        for given, weight in weights.items():
+            size = integer(given, "each size in weights", 0, 2**53)
+            if isinstance(weight, bool) or not isinstance(weight, REALS) or weight != 0:
+                table[size] = table.get(size, 0) + real(weight, f"weights[{size}]", 0, 1e300)
+        if not any(table) or len(table) > 10**6:
+            raise ValueError("weights must hold 1 to 1,000,000 sizes above 0 with a weight above 0")
+        object.__setattr__(self, "_table", tuple(sorted(table.items())))
+
+    @property
+    def weights(self) -> dict[int, float]:
+        """As given, less those that are 0."""
+        return dict(self._table)
+
+    @property
+    def _parameter(self) -> Table:
+        return self._table
+
+    @property
+    def _longest(self) -> float:
+        return float(self._table[-1][0])
+
+    def __repr__(self) -> str:
+        return f"TableLaw({self.weights})"
+
+
 DEFAULT_STEP = PowerLaw()
-LAWS = ("unit", "geometric", "power")
+LAWS = ("unit", "geometric", "power", "table")
 
 
 def checked_law(step: object) -> StepLaw:
-    if not isinstance(step, UnitStep | BilateralGeometric | PowerLaw):
+    if type(step) in (UnitStep, BilateralGeometric, PowerLaw, TableLaw):
+        return cast(StepLaw, step)
+    if not isinstance(step, UnitStep | BilateralGeometric | PowerLaw | TableLaw):
         raise TypeError(
-            f"step must be UnitStep(), BilateralGeometric(q) or PowerLaw(beta), not {shown(step)}"
+            "step must be UnitStep(), BilateralGeometric(q), PowerLaw(beta) or TableLaw(weights), "
+            f"not {shown(step)}"
         )
     law = next(kind for kind in type(step).__mro__ if kind.__module__ == StepLaw.__module__)
     for name in ("sample", "pmf", "cdf", "sf", "ppf"):
@@ -177,9 +232,11 @@ def checked_law(step: object) -> StepLaw:
     return step
 
 
-def law_named(name: str, parameter: float) -> StepLaw | None:
+def law_named(name: str, parameter: Any) -> StepLaw | None:
     if name == NO_LAW:
         return None
     if name == "unit":
         return UnitStep()
+    if name == "table":
+        return TableLaw(dict(parameter))
     return BilateralGeometric(parameter) if name == "geometric" else PowerLaw(parameter)

@@ -35,6 +35,9 @@ def minimize(
     checkpoint_seconds: float = 60.0,
     history: bool = False,
     verify: bool = True,
+    rate: float | None = None,
+    boundary: str = "discard",
+    skip: bool = False,
 ) -> Result:
     """Search the integer points for the Pareto front of `fun`, with SEMO or GSEMO.
 
@@ -42,14 +45,15 @@ def minimize(
     ----------
     fun
         A function from a tuple of ints to one or more numbers; or a `Problem`, a
-        `RudolphBenchmark`, a `CObjective` or an integer pymoo problem.
+        `RudolphBenchmark`, a `CObjective` or an integer pymoo problem. A Numba `@njit` function is
+        called with no Python in between.
     x0
         A start point, or several. Coordinates lie within ±(2**63 - 1). It may be left out if
         `fun` or `bounds` tells the number of variables: the start is then the middle of the bounds.
     algorithm
         "gsemo" steps each position with probability 1/n. "semo" steps exactly one.
     step
-        The law of a step: `PowerLaw`, `BilateralGeometric` or `UnitStep`.
+        The law of a step: `PowerLaw`, `BilateralGeometric`, `UnitStep` or `TableLaw`.
     max_evaluations, max_seconds
         Stop rules. The benchmark also stops once its front is covered.
     rng
@@ -79,9 +83,21 @@ def minimize(
     verify
         At the end, warn of signs that a function does not depend on x alone. That takes one more
         call of `constraints`, and none of `fun`.
+    rate
+        GSEMO's probability to step each position, in place of 1/n.
+    boundary
+        For a step that leaves the bounds: "discard" the offspring, "clip" the value to the bound,
+        or "wrap" it around. Unit steps that wrap on {0, 1} are standard bit mutation.
+    skip
+        On a `RudolphBenchmark`: count the offspring that cannot matter without making them. Runs
+        have the same law and take less time, but a seed gives another run, and `discarded` is 0.
 
+    Notes
+    -----
     An exception during the run, Ctrl-C included, carries the result so far as `partial_result`.
 
+    Examples
+    --------
     >>> result = minimize(lambda x: (x[0] ** 2, (x[0] - 2) ** 2), [50], max_evaluations=2000, rng=1)
     >>> result.F.tolist()
     [[0, 4], [1, 1], [4, 0]]
@@ -101,6 +117,9 @@ def minimize(
         trace=trace,
         history=history,
         verify=verify,
+        rate=rate,
+        boundary=boundary,
+        skip=skip,
     )
     return optimizer.run(
         max_evaluations=max_evaluations,

@@ -6,6 +6,7 @@ from typing import Any, NoReturn, Self, final
 from numpy.typing import ArrayLike
 
 from csemo._backends import backend_named
+from csemo._backends.contract import Express
 from csemo._problems.bounds import BoundsLike
 from csemo._problems.forms import Description, FunLike, SensesLike, UserFunction, problem_of
 from csemo._problems.problem import StartsLike
@@ -53,6 +54,9 @@ class Optimizer:
         trace: bool = False,
         history: bool = False,
         verify: bool = True,
+        rate: float | None = None,
+        boundary: str = "discard",
+        skip: bool = False,
     ) -> None:
         backend_named(backend)
         problem = problem_of(Description(fun, x0, bounds, maximize, constraints, as_array), backend)
@@ -64,12 +68,16 @@ class Optimizer:
             resample=resample,
             trace=trace,
             history=history,
+            rate=rate,
+            boundary=boundary,
+            skip=skip,
         )
         self._adopt(Supervisor(Run(problem, settings, backend), verify=verify), callback)
 
     def _adopt(self, supervisor: Supervisor, callback: Callback | None) -> None:
         self._supervisor, self._run, self._use = supervisor, supervisor.run, supervisor.use
         self._callback = function(callback, "callback")
+        self._express: Express | None = None
 
     def run(
         self,
@@ -110,6 +118,8 @@ class Optimizer:
         out-of-bounds offspring are counted on the way, and never returned.
         """
         self._supervisor.stop_reason = "in_progress"
+        if self._express and (x := self._express.ask()):
+            return x
         return self._run.problem.as_given(self._use.take(self._run.ask))
 
     def tell(
@@ -124,7 +134,9 @@ class Optimizer:
         `g` holds its constraint values, if they too are computed elsewhere; `f` is ignored if the
         point is infeasible. After an error the point is still outstanding.
         """
-        self._use.take(self._run.tell, self._run.problem.point(x, "x"), f, g)
+        if not (self._express and g is None and self._express.tell(x, f)):
+            self._use.take(self._run.tell, self._run.problem.point(x, "x"), f, g)
+            self._express = self._express or self._run.express(self._use)
         self._supervisor.stop_reason = "in_progress"
 
     def forget(self, x: StartsLike) -> None:

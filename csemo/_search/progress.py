@@ -1,12 +1,16 @@
-"""A callback's view of a run."""
+"""A callback's view of a run, and its calls."""
 
 import threading
+import time
 from collections.abc import Callable
 from typing import final
 
 from csemo._backends.contract import ValueArray
 from csemo._results.result import Result
+from csemo._support.arguments import BOOLS, shown
+from csemo._support.user_warnings import warn
 
+from .exclusive_use import ExclusiveUse
 from .run import Run
 
 
@@ -14,12 +18,14 @@ from .run import Run
 class Progress:
     """What a callback sees. The numbers cost nothing; `X`, `F` and `result()` copy the front."""
 
-    def __init__(self, run: Run, seconds: float) -> None:
+    def __init__(
+        self, run: Run, evaluations: int, iterations: int, discarded: int, size: int, seconds: float
+    ) -> None:
         self._run = run
-        self.evaluations: int = run.engine.evaluations
-        self.iterations: int = run.iterations
-        self.discarded: int = run.engine.discarded
-        self.size: int = run.engine.size
+        self.evaluations = evaluations
+        self.iterations = iterations
+        self.discarded = discarded
+        self.size = size
         self.seconds = seconds
         self._thread: int | None = threading.get_ident()
 
@@ -45,3 +51,38 @@ class Progress:
 
 
 Callback = Callable[[Progress], object]
+
+
+class Caller:
+    """Calls the callback, once at most for each count. True means that it stops the run."""
+
+    def __init__(self, callback: Callback, run: Run, use: ExclusiveUse, start: float) -> None:
+        self.callback, self.run, self.use, self.start = callback, run, use, start
+        self.called_at = run.engine.evaluations
+
+    def note_starts(self) -> None:
+        self.evaluated_starts = self.run.engine.evaluations - self.run.iterations
+
+    def calls_now(self) -> bool:
+        engine = self.run.engine
+        if engine.evaluations == self.called_at:
+            return False
+        self.note_starts()
+        return self.report(engine.evaluations, engine.discarded, engine.size, time.monotonic())
+
+    def report(self, evaluations: int, discarded: int, size: int, now: float) -> bool:
+        self.called_at, iterations = evaluations, evaluations - self.evaluated_starts
+        view = Progress(self.run, evaluations, iterations, discarded, size, now - self.start)
+        try:
+            self.use.thread_in_callback = view._thread
+            returned = self.callback(view)
+        finally:
+            self.use.thread_in_callback = view._thread = None
+        if not returned:
+            return False
+        if not isinstance(returned, BOOLS):
+            warn(
+                f"The callback returned {shown(returned)}, which counts as true and stops the run. "
+                "Return None or False to go on, and True to stop."
+            )
+        return True

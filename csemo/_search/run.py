@@ -6,14 +6,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from csemo._backends import backend_named
+from csemo._backends import backend_named, benchmark_engine
 from csemo._backends.contract import (
     Engine,
+    Express,
     GeneralEngine,
     NativeError,
     Objective,
     Point,
+    Report,
     State,
+    Turn,
     Values,
     total_violation,
 )
@@ -23,7 +26,7 @@ from csemo._results.fronts import sorted_front
 from csemo._results.names import Names
 from csemo._results.result import Result
 from csemo._results.trace import Row, next_mark, trace_of
-from csemo._support.arguments import shown
+from csemo._support.arguments import nearest_float, shown
 
 from .logbook import Logbook
 from .overflow_warning import OverflowWatch
@@ -89,8 +92,7 @@ class Run:
         benchmark, s = self.problem.benchmark, self.settings
         plain = bool(points) and not self.pending and not self.problem.constrained
         if benchmark and plain and not s.logged and benchmark._fits_own_engine(s.rules, points):
-            engine = backend_named(self.backend).RudolphEngine
-            return engine(s.rules, s.seed, s.starts, benchmark.a, s.traced)
+            return benchmark_engine(self.backend, s.rules, s.seed, s.starts, benchmark.a, s.traced)
         self.general_engine = self.new_general_engine()
         return self.general_engine
 
@@ -101,6 +103,8 @@ class Run:
     def general(self) -> GeneralEngine:
         """The engine, after the run has left the benchmark's own, if it was on that."""
         if self.general_engine is None:
+            if self.settings.rules.skip:
+                raise ValueError("skip=True cannot take ask(): most offspring are never made")
             engine = self.new_general_engine()
             engine.restore(self.engine.state())
             self.engine = self.general_engine = engine
@@ -116,8 +120,13 @@ class Run:
             raise ValueError("fun is None: pass an objective, or use ask() and tell()")
         return self.objective
 
-    def advance(self, limit: int, seconds: float, punctual: bool) -> None:
-        """Get closer to `limit` evaluations, for about so many seconds at most."""
+    def advance(
+        self, limit: int, seconds: float, punctual: bool, reports: tuple[int, Report] | None = None
+    ) -> bool:
+        """Get closer to `limit` evaluations, for about so many seconds at most.
+
+        The general engine can make `reports` on its way. True if one of them stopped it.
+        """
         objective = self.required_objective()
         self.record()
         if self.queue:
@@ -127,9 +136,12 @@ class Run:
             self.count(x, f, g, queued=True)
             if g and f:
                 self.last_feasible = x, g
-            return
+            return False
         try:
-            self.engine.advance(objective, self.next_halt(limit), seconds, punctual)
+            halt = self.next_halt(limit)
+            if reports:
+                return self.general().advance_reporting(objective, halt, seconds, *reports)
+            self.engine.advance(objective, halt, seconds, punctual)
         except BaseException as error:
             if x_failed := self.engine.take_unevaluated():
                 self.queue.append(x_failed)
@@ -137,10 +149,11 @@ class Run:
                 raise
             status, values = error.status, error.values
         else:
-            return
+            return False
         if status:
             raise failure(status, self.queue[-1])
         self.checked(values, self.queue[-1])  # raises the usual error for a NaN
+        return False
 
     def checked(self, f: object, x: Point) -> Values:
         return self.problem.checked_values(f, x, self.engine.n_objectives)
@@ -198,7 +211,8 @@ class Run:
 
     def trace_row(self) -> Row:
         engine = self.engine
-        return engine.evaluations, engine.size, engine.coverage.covered, engine.least_norm
+        row = engine.evaluations, engine.size, engine.coverage.covered, engine.least_norm
+        return (*row, nearest_float(engine.front().F[0, 0])) if engine.n_objectives == 1 else row
 
     def propose(self) -> Point | None:
         """A new point that needs an evaluation, or None if there is none left."""
@@ -220,6 +234,15 @@ class Run:
         if self.queue:
             del self.queue[0]
         return x
+
+    def express(self, turn: Turn) -> Express | None:
+        """Once ask and tell have nothing to convert, check or note that the engine does not."""
+        problem = self.problem
+        converts = problem.variables or problem.as_array or problem.read
+        checks = problem.constrained or problem.is_built_in or not self.asks
+        if converts or checks or self.settings.traced or any(self.starts_left.values()):
+            return None
+        return self.general().express(turn, self.queue, self.pending)
 
     @property
     def exhausted(self) -> bool:

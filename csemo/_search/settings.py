@@ -4,14 +4,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csemo._backends.contract import ALGORITHMS, NO_LAW, Point, Rules
+from csemo._backends.contract import (
+    ALGORITHMS,
+    BOUNDARIES,
+    LIMIT,
+    NO_LAW,
+    Parameter,
+    Point,
+    Rules,
+    stream_of,
+)
 from csemo._problems.integer_problem import IntegerProblem
-from csemo._support.arguments import choice, flag
+from csemo._support.arguments import choice, flag, real, shown
 from csemo._support.seeds import Rng, seed_of
 
-from .laws import DEFAULT_STEP, StepLaw, checked_law, law_named
+from .laws import DEFAULT_STEP, StepLaw, TableLaw, checked_law, law_named
 
 MAX_ADAPTIVE_VARIABLES = 10_000
+LEAST_RATE = 1e-9
 
 
 class Settings(NamedTuple):
@@ -27,22 +37,38 @@ class Settings(NamedTuple):
 
     @property
     def stream(self) -> int:
-        return ALGORITHMS[self.rules.algorithm].stream
+        rules = self.rules
+        return stream_of(rules.algorithm, rules.law, rules.rate, rules.boundary, rules.skip)
 
     def require_new_offspring(self, name: str, backend: str) -> None:
         """Refuse to wait for a changed offspring within the bounds if next to none is."""
-        if self.step is None:
+        if (step := self.step) is None:
             return
-        sides = zip(self.rules.lower, self.rules.upper, strict=True)
-        room = np.array([(upper - lower + 1) // 2 for lower, upper in sides], np.float64)
-        if not room.any():
+        if self.rules.lower == self.rules.upper:
             raise ValueError(f"{name} needs a variable that can change, but bounds fix them all")
-        chance = self.step.sf(0, backend=backend) - self.step.sf(room, backend=backend)
-        if chance.mean() < 1e-6:
+        if _chance_of_news(self.rules, step, backend) < 1e-6:
+            rate = f" and rate={self.rules.rate:g}" if self.rules.rate else ""
             raise ValueError(
-                f"{name} would redraw almost for ever: with step={self.step}, fewer than one "
-                "offspring in a million changes and stays within the bounds"
+                f"{name} would redraw almost for ever: with step={shown(step)}{rate}, fewer than "
+                "one offspring in a million changes and stays within the bounds"
             )
+
+
+def _chance_of_news(rules: Rules, step: StepLaw, backend: str) -> float:
+    """Roughly, and from the worst parent, that steps change it and stay within the bounds."""
+    spans = [upper - lower + 1 for lower, upper in zip(rules.lower, rules.upper, strict=True)]
+    one_way = step.sf(0, backend=backend)
+    if rules.boundary == "discard":
+        room = np.array([span // 2 for span in spans], np.float64)
+        chances = one_way - step.sf(room, backend=backend)
+        if rules.rate:  # with many steps at once, one of them is likely to leave
+            leaves = np.minimum(1 - 1e-9, rules.rate * (2 * one_way - chances))
+            chances = chances * np.prod(1 - leaves) / (1 - leaves)
+        return float(chances.mean())
+    can_move = {span for span in spans if span > 1}
+    if rules.boundary == "wrap" and isinstance(step, TableLaw):
+        can_move = {span for span in can_move if any(size % span for size in step.weights)}
+    return float(one_way * np.mean([span in can_move for span in spans]))
 
 
 def settings_of(
@@ -54,9 +80,13 @@ def settings_of(
     resample: object = False,
     trace: object = False,
     history: object = False,
+    rate: object = None,
+    boundary: object = "discard",
+    skip: object = False,
 ) -> Settings:
     name, seed = choice(algorithm, "algorithm", ALGORITHMS), seed_of(rng)
-    starts, law, parameter = problem.starts_for(seed), NO_LAW, 0.0
+    starts, law = problem.starts_for(seed), NO_LAW
+    parameter: Parameter = 0.0
     if ALGORITHMS[name].uses_law:
         checked = checked_law(step)
         law, parameter = checked._name, checked._parameter
@@ -75,5 +105,54 @@ def settings_of(
         upper=problem.upper,
         resample=flag(resample, "resample"),
         maximize=problem.maximize,
+        rate=checked_rate(rate, name, problem.n),
+        boundary=checked_boundary(boundary, name, problem.lower, problem.upper),
+        skip=flag(skip, "skip"),
     )
-    return Settings(rules, starts, seed, flag(trace, "trace"), flag(history, "history"))
+    settings = Settings(rules, starts, seed, flag(trace, "trace"), flag(history, "history"))
+    if rules.skip and (reason := _against_skipping(problem, settings)):
+        raise ValueError(f"skip=True {reason}")
+    return settings
+
+
+def checked_rate(rate: object, algorithm: str, n: int) -> float | None:
+    """None stands for 1/n, however that was given."""
+    if rate is None:
+        return None
+    if algorithm != "gsemo":
+        instead = "SEMO steps exactly one position" if algorithm == "semo" else "it picks its moves"
+        raise ValueError(f"rate is for GSEMO, and algorithm is {algorithm!r}: {instead}")
+    chance = real(rate, "rate", 0)
+    if not LEAST_RATE <= chance <= 1:
+        raise ValueError(f"rate must be a probability from {LEAST_RATE:g} to 1, not {shown(rate)}")
+    return None if chance == 1 / n else chance
+
+
+def checked_boundary(boundary: object, algorithm: str, lower: Point, upper: Point) -> str:
+    rule = choice(boundary, "boundary", BOUNDARIES)
+    if rule == "discard":
+        return rule
+    if not ALGORITHMS[algorithm].uses_law:
+        raise ValueError(f"boundary is for SEMO and GSEMO: the {algorithm} algorithm stays inside")
+    if rule == "wrap" and (min(lower) == -LIMIT or max(upper) == LIMIT):
+        raise ValueError("boundary: wrap needs both bounds for each variable")
+    if max(lower) == -LIMIT and min(upper) == LIMIT:
+        raise ValueError("boundary: clip needs bounds")
+    return rule
+
+
+def _against_skipping(problem: IntegerProblem, settings: Settings) -> str | None:
+    rules = settings.rules
+    if not problem.benchmark:
+        return "is for minimising a RudolphBenchmark: elsewhere any offspring may matter"
+    reasons = {
+        "is for SEMO and GSEMO": rules.law == NO_LAW,
+        "cannot take bounds: it would have to count the offspring that leave them": (
+            max(rules.lower) > -LIMIT or min(rules.upper) < LIMIT
+        ),
+        "cannot take constraints: they change which offspring matter": problem.constrained,
+        "cannot take resample=True: it counts every offspring": rules.resample,
+        "cannot take a rate: it knows the chances for 1/n alone": rules.rate is not None,
+        "cannot take history=True: most points are never made": settings.logged,
+    }
+    return next((reason for reason, holds in reasons.items() if holds), None)

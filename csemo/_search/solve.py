@@ -83,8 +83,12 @@ def solve(
         Evaluate one point of `evaluated` or of the checkpoint again, and refuse to go on if it has
         other values now. At the end, call `constraints` once more, as `minimize` does.
 
+    Notes
+    -----
     An exception during the run, Ctrl-C included, carries the result so far as `partial_result`.
 
+    Examples
+    --------
     >>> result = solve(lambda x: (x[0] ** 2, (x[0] - 2) ** 2), [50], max_evaluations=100, rng=1)
     >>> result.F.tolist()
     [[0, 4], [1, 1], [4, 0]]

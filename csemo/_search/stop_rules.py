@@ -46,9 +46,11 @@ class Schedule(NamedTuple):
             return "memory_limit"
         return "max_seconds" if seconds >= self.max_seconds and run.engine.evaluations else None
 
+    def limit(self, run: Run) -> int:
+        return min(self.max_evaluations, run.engine.evaluations + room_left(run))
+
     def next_halt(self, run: Run) -> int:
-        now = run.engine.evaluations
-        halt = min(self.max_evaluations, now + room_left(run))
+        now, halt = run.engine.evaluations, self.limit(run)
         if self.callback is None:
             return halt
         return min(halt, (now // self.callback_every + 1) * self.callback_every)

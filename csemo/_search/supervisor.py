@@ -1,21 +1,20 @@
 """Takes a run to its stop, in slices: the callback, the bar, the checkpoint and any error."""
 
 import math
-import threading
 import time
 from contextlib import suppress
 from pathlib import Path
 
 from csemo._problems.forms import explain_tuple_misuse
 from csemo._results.result import Result
-from csemo._support.arguments import BOOLS, flag, shown
+from csemo._support.arguments import flag
 from csemo._support.files import remove_drafts_of
 from csemo._support.progress_bar import progress_bar
 from csemo._support.user_warnings import warn
 
 from . import checkpoint
 from .exclusive_use import ExclusiveUse
-from .progress import Callback, Progress
+from .progress import Caller
 from .run import Run
 from .stop_rules import SLICE, Schedule
 from .verification import ORDER, verify_result
@@ -67,38 +66,30 @@ class Supervisor:
     def iterate(self, schedule: Schedule) -> str:
         run, start = self.run, time.monotonic()
         seconds = saved_at = 0.0
+        caller = Caller(schedule.callback, run, self.use, start) if schedule.callback else None
         with progress_bar(schedule.progress, "csemo") as show:
             while not (reason := schedule.stop_reason(run, seconds)):
-                halt = schedule.next_halt(run)
-                self.advance(schedule, halt, min(SLICE, schedule.max_seconds - seconds))
+                if self.advance(schedule, min(SLICE, schedule.max_seconds - seconds), caller):
+                    return "callback"
                 seconds, now = time.monotonic() - start, run.engine.evaluations
                 if schedule.progress:
                     remark = f"{now:,} evaluations, {run.engine.size:,} members"
                     show(schedule.share_done(run, seconds), remark)
-                due = now == halt and now % schedule.callback_every == 0
-                if schedule.callback and due and self.call(schedule.callback, seconds):
+                if caller and now % schedule.callback_every == 0 and caller.calls_now():
                     return "callback"
                 if schedule.checkpoint and seconds - saved_at >= schedule.checkpoint_seconds:
                     self.save(schedule.checkpoint)
                     saved_at = time.monotonic() - start
         return reason
 
-    def advance(self, schedule: Schedule, halt: int, seconds: float) -> None:
-        self.run.advance(halt, seconds, punctual=schedule.max_seconds < math.inf)
-
-    def call(self, callback: Callback, seconds: float) -> bool:
-        view = Progress(self.run, seconds)
-        try:
-            self.use.thread_in_callback = threading.get_ident()
-            returned = callback(view)
-        finally:
-            self.use.thread_in_callback, view._thread = None, None
-        if returned and not isinstance(returned, BOOLS):
-            warn(
-                f"The callback returned {shown(returned)}, which counts as true and stops the run. "
-                "Return None or False to go on, and True to stop."
-            )
-        return bool(returned)
+    def advance(self, schedule: Schedule, seconds: float, caller: Caller | None) -> bool:
+        """True if the callback stopped the run meanwhile."""
+        run, punctual = self.run, schedule.max_seconds < math.inf
+        if caller and run.general_engine and not run.queue:
+            caller.note_starts()
+            reports = schedule.callback_every, caller.report
+            return run.advance(schedule.limit(run), seconds, punctual, reports)
+        return run.advance(schedule.next_halt(run), seconds, punctual)
 
     def rescue(self, error: BaseException, path: Path | None) -> None:
         self.stop_reason = "interrupted" if isinstance(error, KeyboardInterrupt) else "error"

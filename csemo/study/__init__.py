@@ -2,6 +2,8 @@
 
 from csemo._support import public_names
 
+from ._analysis.comparisons import Comparison, compare
+from ._analysis.ioh import write_ioh
 from ._analysis.report import report
 from ._analysis.tables import Report
 from ._estimates import Estimate
@@ -11,6 +13,18 @@ from ._presets.reproduce import reproduce
 from ._study import Study
 from ._sweep import sweep
 
-__all__ = ["Estimate", "Report", "Study", "StudyError", "growth", "report", "reproduce", "sweep"]
+__all__ = [
+    "Comparison",
+    "Estimate",
+    "Report",
+    "Study",
+    "StudyError",
+    "compare",
+    "growth",
+    "report",
+    "reproduce",
+    "sweep",
+    "write_ioh",
+]
 
 public_names.claim(__name__)

@@ -23,6 +23,8 @@ class Estimate(NamedTuple):
 
 def estimate(values: IntArray | FloatArray) -> Estimate:
     count = len(values)
+    if not np.isfinite(values).all():  # an objective's value may be infinite
+        return Estimate(count, sum(values.tolist()), math.nan, math.nan, math.nan)
     mean = float(np.mean(values, dtype=np.float64)) if count else math.nan
     if count < 2:
         return Estimate(count, mean, math.nan, math.nan, math.nan)

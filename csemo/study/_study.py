@@ -2,22 +2,25 @@
 
 import math
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any, Self, final
 
 import numpy as np
 
-from csemo._backends.contract import ValueArray, Values
+from csemo._backends.contract import FloatArray, ValueArray, Values
 from csemo._problems.bounds import Sides
+from csemo._problems.families import Family, member
 from csemo._problems.forms import Coordinates, Description, FunLike, UserFunction, problem_of
 from csemo._results.archive import ParetoArchive
 from csemo._results.result import Result
 from csemo._results.trace import Trace
 from csemo._search.stop_rules import schedule_of
 from csemo._search.supervisor import Supervisor
-from csemo._support.arguments import integer, shown
+from csemo._support.arguments import integer, nearest_float, shown
 from csemo._support.exact_json import decode
 from csemo._support.files import PathLike, path_of
 
@@ -87,8 +90,8 @@ class Study:
         On the benchmark these are `first_hit`, `origin_hit`, `cover` and `evaluations`. Each is
         over the runs that got that far; `finished` counts those that covered the front. On your own
         objective they are `size` and `share`, a run's share of the non-dominated values that all
-        runs found together; `feasible` counts the runs with any. A problem with a target has both
-        kinds, less `origin_hit`.
+        runs found together; `feasible` counts the runs with any. A single objective adds `best`. A
+        problem with a target has both kinds, less `origin_hit`.
         """
         return [dict(record) for record in self._summary]
 
@@ -96,17 +99,14 @@ class Study:
     def _summary(self) -> list[Summary]:
         records = []
         for setting, runs, rows in self._outcomes:
-            record: Summary = dict(
-                zip(runs_table.COLUMNS, runs_table.setting_cells(setting), strict=False),
-                runs=len(runs),
-            )
+            record: Summary = {**runs_table.setting_cells(self._plan, setting), "runs": len(runs)}
             if setting.a is None:
-                fronts = (record["F"] for record in self._records(setting))
-                shares = [sum(tuple(f) in self._pooled for f in F) for F in fronts]
+                if self._objectives(setting) == 1:
+                    best = self._best_values(setting)
+                    record["best"] = estimate(best[~np.isnan(best)])
                 record["feasible"] = int(np.count_nonzero(rows[:, SIZE]))
                 record["size"] = within(estimate(rows[:, SIZE]), 0, math.inf)
-                share = estimate(np.array(shares) / max(1, len(self._pooled)))
-                record["share"] = within(share, 0, 1)
+                record["share"] = within(estimate(self._shares(setting)), 0, 1)
             if self._plan.goal(setting):
                 record["first_hit"] = estimate(rows[rows[:, FIRST_HIT] > 0, FIRST_HIT])
                 if setting.a is not None:
@@ -119,15 +119,47 @@ class Study:
         return records
 
     @cached_property
-    def _pooled(self) -> set[Values]:
-        archive, maximize = None, (self._plan.objective or {})["maximize"]
-        for setting in self._plan.settings.values():
-            for F in filter(None, (record["F"] for record in self._records(setting))):
-                if archive is None:
-                    archive = ParetoArchive(len(F[0]), maximize=maximize)
-                for f in F:
+    def _final_values(self) -> dict[str, list[list[Values]]]:
+        """Of each run on an own objective."""
+        records = ((key, self._records(s)) for key, s in self._plan.settings.items())
+        return {key: [list(map(tuple, run["F"])) for run in runs] for key, runs in records}
+
+    @cached_property
+    def _pooled(self) -> dict[object, set[Values]]:
+        """For each problem, the non-dominated values of all its runs."""
+        found: dict[object, dict[Values, None]] = defaultdict(dict)
+        for key, setting in self._plan.settings.items():
+            found[setting.instance].update(dict.fromkeys(chain(*self._final_values[key])))
+        pooled: dict[object, set[Values]] = defaultdict(set)
+        for instance, setting in {s.instance: s for s in self._plan.settings.values()}.items():
+            if values := list(found[instance]):
+                maximize = self._plan.objective_of(setting)["maximize"]
+                archive = ParetoArchive(len(values[0]), maximize=maximize)
+                for f in values:
                     archive.add(f)
-        return set() if archive is None else set(map(tuple, archive.exact_F.tolist()))
+                pooled[instance] = set(map(tuple, archive.exact_F.tolist()))
+        return pooled
+
+    def _objectives(self, setting: Setting) -> int:
+        """How many; 0 if no run has found a feasible point."""
+        return len(next(iter(self._pooled[setting.instance]), ())) if setting.a is None else 2
+
+    def _objective_names(self, setting: Setting) -> list[str]:
+        stored = self._plan.objective_of(setting).get("problem", {}).get("objectives")
+        return list(map(str, stored or ()))
+
+    def _maximises(self, setting: Setting) -> bool:
+        return bool(np.all(self._plan.objective_of(setting).get("maximize", False)))
+
+    def _shares(self, setting: Setting) -> FloatArray:
+        pooled = self._pooled[setting.instance]
+        counts = [len(pooled.intersection(F)) for F in self._final_values[setting.key]]
+        return np.array([count / max(1, len(pooled)) for count in counts])
+
+    def _best_values(self, setting: Setting) -> FloatArray:
+        """Of a single objective. NaN for a run with no feasible point."""
+        fronts = self._final_values[setting.key]
+        return np.array([nearest_float(F[0][0]) if F else math.nan for F in fronts])
 
     def fronts(self, setting: str) -> list[ValueArray]:
         """The final `exact_F` of each run that is done. `csemo.write_fronts` exports them.
@@ -156,17 +188,22 @@ class Study:
         setting: str,
         run: int,
         *,
-        fun: FunLike | None = None,
+        fun: FunLike | Family | None = None,
         constraints: UserFunction | None = None,
         backend: str = "compiled",
         trace: bool = False,
     ) -> Result:
-        """Do one run again. A folder holds no code, so pass your own `fun` and `constraints`."""
+        """Do one run again. A folder holds no code, so pass your own `fun` and `constraints`.
+
+        In a study with `parameters`, `fun` is the function that makes the problems.
+        """
         plan, s, problem = self._plan, self._setting(setting), None
         number = integer(run, "run", 0, plan.runs - 1)
-        stored = plan.objective or {}
+        stored = plan.objective_of(s)
         if (fun is None) == bool(stored):
-            ran_on = f"your objective {stored['name']}" if stored else "the benchmark"
+            ran_on = (
+                f"your objective {plan.objective['name']}" if plan.objective else "the benchmark"
+            )
             raise ValueError(f"fun (--objective) must be as it was: the study ran on {ran_on}")
         if (constraints is None) == bool(stored.get("constraints")):
             ran_how = "with" if constraints is None else "without"
@@ -174,8 +211,9 @@ class Study:
         if stored:
             x0, bounds, maximize = (decode(stored[name]) for name in ("x0", "bounds", "maximize"))
             starts = Coordinates(map(tuple, x0)) or None
+            made = member(fun, dict(s.parameters)) if s.parameters else fun
             given = Description(
-                fun, starts, Sides(*bounds), maximize, constraints, stored["as_array"]
+                made, starts, Sides(*bounds), maximize, constraints, stored["as_array"]
             )
             problem = problem_of(given, backend)
         resample = stored.get("resample", False)

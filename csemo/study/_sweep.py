@@ -1,12 +1,13 @@
 """Running a study."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from csemo._backends import backend_named
 from csemo._backends.contract import NO_LAW
 from csemo._problems.bounds import BoundsLike
+from csemo._problems.families import Family, member
 from csemo._problems.forms import Description, FunLike, SensesLike, UserFunction, problem_of
-from csemo._problems.integer_problem import IntegerProblem
 from csemo._problems.problem import StartsLike
 from csemo._search.laws import StepLaw
 from csemo._search.stop_rules import checked_budget
@@ -19,13 +20,13 @@ from csemo._workers.failures import skips_errors
 from csemo._workers.pools import ExecutorLike, workers_of
 
 from ._execution.batch import Job
-from ._execution.recheck import stored_mismatch
+from ._execution.recheck import Problems, stored_mismatches
 from ._execution.runner import Runner
 from ._folder import manifest
 from ._folder.store import writing
-from ._plan.grid import Axis, benchmark_grid, objective_grid, steps_of
-from ._plan.objective_identity import NOISY, identity
-from ._plan.plan import MAX_RUNS, Entry, Plan, StudyError
+from ._plan.grid import Axis, Mutations, benchmark_grid, objective_grid, parameter_grid, steps_of
+from ._plan.objective_identity import NOISY, family_identity, identity
+from ._plan.plan import MAX_RUNS, Entry, Plan, StudyError, instance_key
 from ._study import Study
 
 
@@ -38,7 +39,7 @@ def sweep(
     a: Axis[int] | None = None,
     n: Axis[int] | None = None,
     start: Axis[int | str] | None = None,
-    fun: FunLike | None = None,
+    fun: FunLike | Family | None = None,
     x0: StartsLike | None = None,
     bounds: BoundsLike | None = None,
     maximize: SensesLike = False,
@@ -56,6 +57,10 @@ def sweep(
     progress: bool = False,
     on_error: str = "raise",
     verify: bool = True,
+    parameters: Mapping[str, Axis[int | float | str]] | None = None,
+    rate: Axis[float | str | None] = None,
+    boundary: Axis[str] = "discard",
+    skip: Axis[bool] = False,
 ) -> Study:
     """Run a grid of settings into the folder `out`, or continue there.
 
@@ -68,7 +73,13 @@ def sweep(
         The axes of the benchmark. A run starts at (0, start, 0, ...). `start` is a number or a
         multiple of a. The defaults are n = 2 and start = "100a".
     fun, x0, bounds, maximize, constraints, resample, as_array
-        Your own problem in place of the benchmark, as for `minimize`. It needs `max_evaluations`.
+        Your own problem in place of the benchmark, as for `minimize`. It needs `max_evaluations`,
+        unless it has a target.
+    parameters
+        Axes of your own, such as {"n": [10, 20], "k": 2}. `fun` then takes them as keywords, and
+        returns a `Problem`, as the functions in `csemo.benchmarks` do.
+    rate, boundary, skip
+        Axes, as for `minimize`. A rate may be a multiple of 1/n, such as "2/n". Only GSEMO has it.
     runs, seed
         The runs for each setting, and the root seed. A run's seed follows from the root seed, its
         setting and its number alone.
@@ -87,45 +98,60 @@ def sweep(
     verify
         Evaluate two stored members again before going on, and after using several threads.
     """
-    steps, problem, objective = steps_of(step, mean_step), None, None
+    steps, mutations = steps_of(step, mean_step), Mutations(rate, boundary, skip)
+    mutations.require_a_use(algorithm)
+    problems: Problems = {}
+    objective = None
     description = Description(fun, x0, bounds, maximize, constraints, as_array)
     if fun is None:
-        own = description._asdict() | {"resample": resample}
+        own = description._asdict() | {"resample": resample, "parameters": parameters}
         if given := [name for name, v in own.items() if v is not None and v is not False]:
             raise ValueError(f"{given[0]} is for your own objective, and needs one")
         if a is None:
             raise ValueError("a sweep needs a for the benchmark, or your own objective and x0")
         n, start = 2 if n is None else n, "100a" if start is None else start
-        entries = benchmark_grid(algorithm, steps, a, n, start)
+        entries = benchmark_grid(algorithm, steps, a, n, start, mutations)
     else:
         if any(v is not None for v in (a, n, start)):
-            raise ValueError("a, n and start are for the benchmark, not for your own objective")
-        if max_evaluations is None:
-            raise ValueError("a sweep on your own objective needs max_evaluations")
-        problem = problem_of(description, backend)
-        objective = _identity(description, problem, resample, backend, out)
-        if problem.runs_python and executor is None and workers is None:
+            raise ValueError(
+                "a, n and start are for Rudolph's benchmark, not for your own objective: "
+                "that takes its axes as parameters={...} (--param)"
+            )
+        problems, objective = _own_problems(description, parameters, resample, backend, out)
+        if max_evaluations is None and not all(p.target for p in problems.values()):
+            raise ValueError("a sweep on your own objective needs max_evaluations, or a target")
+        if any(p.runs_python for p in problems.values()) and executor is None and workers is None:
             workers = 1
-        entries = objective_grid(algorithm, steps, problem.n)
+        entries = objective_grid(algorithm, steps, problems, mutations)
     if (step is not None or mean_step is not None) and all(
         e.setting.law == NO_LAW for e in entries
     ):
         raise ValueError("step and mean_step are for SEMO and GSEMO, and algorithm has neither")
     plan = plan_of(entries, runs, seed, max_evaluations, trace, objective)
     options = extend, workers, executor, backend, progress, on_error, verify
-    return carry_out(plan, out, problem, *options)
+    return carry_out(plan, out, problems, *options)
 
 
-def _identity(
-    given: Description, problem: IntegerProblem, resample: bool, backend: str, out: PathLike
-) -> dict[str, Any]:
-    """A folder that has seen the objective be noisy, or not, spares one look at the start."""
+def _own_problems(
+    given: Description, parameters: object, resample: bool, backend: str, out: PathLike
+) -> tuple[Problems, dict[str, Any]]:
+    """The problems, and what identifies them."""
     folder = path_of(out, "out")
     stored = manifest.read(folder).objective if (folder / manifest.NAME).is_file() else None
-    objective = identity(given, problem, resample, backend, stored is not None)
-    if stored and stored.get("values_at_x0") == NOISY:
-        objective["values_at_x0"] = NOISY
-    return objective
+    problems, instances = {}, {}
+    for point in [()] if parameters is None else parameter_grid(parameters):
+        one = given._replace(fun=member(given.fun, dict(point))) if point else given
+        problems[point] = problem_of(one, backend)
+        # A folder that has seen the objective be noisy, or not, spares one look at the start.
+        seen = (stored or {}).get("instances", {}).get(instance_key(point)) if point else stored
+        instances[point] = identity(one, problems[point], resample, backend, seen is not None)
+        if seen and seen.get("values_at_x0") == NOISY:
+            instances[point]["values_at_x0"] = NOISY
+    if parameters is None:
+        return problems, instances[()]
+    if len({problem.target is None for problem in problems.values()}) > 1:
+        raise ValueError("fun must give all of its problems a target, or none")
+    return problems, family_identity(given.fun, instances)
 
 
 def plan_of(
@@ -149,7 +175,7 @@ def plan_of(
 def carry_out(
     plan: Plan,
     out: PathLike,
-    problem: IntegerProblem | None = None,
+    problems: Problems | None = None,
     extend: bool = False,
     workers: int | None = None,
     executor: ExecutorLike | None = None,
@@ -164,26 +190,42 @@ def carry_out(
         flag(extend, "extend"),
         flag(progress, "progress"),
     )
-    resample = (plan.objective or {}).get("resample", False)
-    skips, verify = skips_errors(on_error), flag(verify, "verify") and problem is not None
-    is_noisy = (plan.objective or {}).get("values_at_x0") == NOISY
-    job = Job(plan.seed, plan.max_evaluations, plan.trace, backend, problem, resample, verify)
+    skips, verify = skips_errors(on_error), flag(verify, "verify") and bool(problems)
+    jobs = _jobs(plan, problems or {}, backend, verify)
     with workers_of(executor, workers) as pool, writing(folder, plan, extend) as store:
-        if problem and verify and (difference := stored_mismatch(store, problem)):
+        for difference, is_noisy in stored_mismatches(store, problems) if verify else ():
             message = f"{folder} holds values that the objective does not give: {difference}."
             if not is_noisy:
                 raise StudyError(f"{message} Choose another folder. If it is noisy, {TURN_OFF}")
             warn(f"{message} It is noisy, so a change of it would go unnoticed. {TURN_OFF}")
         store.begin(retry_failed=not skips)
-        before, runner = len(store.outcomes), Runner(store, job, pool, skips)
+        before, runner = len(store.outcomes), Runner(store, jobs, pool, skips)
         runner.run(progress)
         store.put_in_order()
         for doubt in runner.doubts:
             warn(doubt)
         in_parallel = pool.size() > 1 and len(store.outcomes) > before and not runner.doubts
-        if problem and verify and in_parallel and (difference := stored_mismatch(store, problem)):
+        for difference, _ in stored_mismatches(store, problems) if verify and in_parallel else ():
             warn(
                 f"{folder} holds values that the objective does not give: {difference}. If it "
                 f"keeps a state or writes a file, workers may have disturbed each other. {TURN_OFF}"
             )
     return Study._of(folder, store.outcomes)
+
+
+def _jobs(plan: Plan, problems: Problems, backend: str, verify: bool) -> dict[str, Job]:
+    """For each setting. Whatever a run would refuse is refused here, before the folder is made."""
+    jobs = {}
+    for key, setting in plan.settings.items():
+        problem, resample = (
+            problems.get(setting.parameters),
+            plan.objective_of(setting).get("resample"),
+        )
+        jobs[key] = Job(
+            plan.seed, plan.max_evaluations, plan.trace, backend, problem, bool(resample), verify
+        )
+        if setting.skip or resample:
+            _, settings = jobs[key].prepared(setting, 0)
+            if resample:
+                settings.require_new_offspring("resample=True", backend)
+    return jobs

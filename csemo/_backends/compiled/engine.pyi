@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 
 from csemo._backends.contract import (
     AlgorithmState,
@@ -7,9 +7,11 @@ from csemo._backends.contract import (
     Members,
     Objective,
     Point,
+    Report,
     Rules,
     State,
     Target,
+    Turn,
     Value,
     Values,
 )
@@ -44,11 +46,19 @@ class _EitherEngine:
     def state(self) -> State: ...
     def restore(self, state: State) -> None: ...
 
+class Express:
+    def ask(self) -> Point | None: ...
+    def tell(self, x: object, f: object) -> bool: ...
+
 class Engine(_EitherEngine):
     def __init__(
         self, rules: Rules, seed: int, starts: Sequence[Point], target: Target | None
     ) -> None: ...
     def propose(self, limit: int) -> Point | None: ...
+    def advance_reporting(
+        self, objective: Objective, limit: int, seconds: float, every: int, report: Report
+    ) -> bool: ...
+    def express(self, turn: Turn, queue: Sized, pending: dict[Point, int]) -> Express: ...
     def recall(self, x: Point, f: Values | None, g: Values) -> None: ...
     def keep_log(self, room: int) -> None: ...
     def log(self) -> Log: ...

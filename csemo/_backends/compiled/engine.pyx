@@ -14,33 +14,56 @@ from cpython.ref cimport Py_INCREF
 from cpython.time cimport monotonic
 from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
 from libc.math cimport NAN, isnan
-from libc.stdint cimport int32_t, int64_t, uintptr_t
+from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uintptr_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from .algorithms.base cimport Algorithm, Counts, Evaluation, Parents
-from .memory cimport resized
+from .memory cimport copy_point, resized
 from .pareto.log cimport Log
 from .pareto.population cimport ENTERED, REJECTED, Population
 from .pareto.target cimport Target
-from .pareto.values cimport as_tuple
+from .pareto.values cimport as_tuple, write_row
+from .portable cimport rarely
 
 ctypedef int (*NativeFunction)(const int64_t*, int64_t, double*, int64_t, void*) noexcept nogil
 ctypedef int (*PythonFunction)(const int64_t*, int64_t, double*, int64_t, void*) except *
 
 
 cdef struct Timer:
-    double deadline
-    int64_t rounds
+    double deadline, last
+    int64_t rounds, stride  # since the last reading, and between two
     bint punctual
 
 
 cdef inline bint time_is_up(Timer* timer) noexcept nogil:
-    """The clock costs as much as a cheap objective. After 16 quick rounds it is read less."""
+    """The clock costs as much as a cheap objective. While rounds are quick, it is read less."""
+    cdef double now
     timer.rounds += 1
-    if timer.punctual or timer.rounds <= 16 or timer.rounds % 16 == 0:
-        return monotonic() >= timer.deadline
-    return False
+    if timer.rounds < timer.stride:
+        return False
+    now = monotonic()
+    if not timer.punctual:
+        timer.stride = min(2 * timer.stride, 64) if now - timer.last < 2e-5 else 1
+    timer.rounds, timer.last = 0, now
+    return now >= timer.deadline
+
+
+cdef inline Timer timer_for(double seconds, bint punctual) noexcept:
+    cdef double now = monotonic()
+    return Timer(now + seconds, now, 0, 1, punctual)
+
+
+# Of a C objective.
+cdef struct Call:
+    NativeFunction function
+    void* data
+    int64_t* x
+    double* f
+    const uint8_t* is_int
+    const int* alarm  # it turns 1 if the function has raised an exception
+    bint needs_gil
+    int status
 
 
 cdef enum:  # what the constraint values say
@@ -184,19 +207,19 @@ cdef class Engine:
         self.n_constraints = len(g)
         return verdict
 
-    cdef int count_feasible(self, int32_t row) except -1 nogil:
+    cdef inline int count_feasible(self, int32_t row) except -1 nogil:
         """Close the evaluation of the offspring, whose values are in the vacancy `row`."""
         cdef int64_t now = self.counts.evaluations + 1
         cdef Py_ssize_t m = self.population.values.m, before = self.population.size
-        memcpy(self.keys, self.population.values.keys + row * m, m * sizeof(double))
+        if self.algorithm.learns:
+            memcpy(self.keys, self.population.values.keys + row * m, m * sizeof(double))
         if self.logged.room > 0:
             self.logged.add_values(self.population.values, row)
-        cdef int verdict = self.population.enter(&self.offspring[0], now)
+        cdef int verdict = self.population.enter_near(&self.offspring[0], now, self.algorithm.parent)
         if verdict == ENTERED and self.target is not None:
             self.target.cover(self.population.values, row, now)
-        return self.count(
-            self.keys, verdict, before + 1 - self.population.size if verdict == ENTERED else 0
-        )
+        cdef int evicted = <int>(before + 1 - self.population.size) if verdict == ENTERED else 0
+        return self.count(self.keys, verdict, evicted)
 
     cdef int count_infeasible(self, tuple x, tuple g) except -1:
         if self.population is None:
@@ -205,16 +228,19 @@ cdef class Engine:
                 self.stand_in([x], violation)
         return self.count(NULL, REJECTED, 0)
 
-    cdef int count(self, const double* keys, int verdict, Py_ssize_t evicted) except -1 nogil:
+    cdef inline int count(self, const double* keys, int verdict, int evicted) except -1 nogil:
+        self.counts.evaluations += 1
+        if not (self.algorithm.learns or self.logged.room > 0):
+            return 0
         cdef Evaluation evaluation = Evaluation(
             &self.offspring[0], keys, self.g, self.n_constraints, verdict, evicted
         )
         if self.logged.room > 0:
             self.logged.add(evaluation.x, keys != NULL, self.g, self.n_constraints)
-        self.counts.evaluations += 1
         return self.algorithm.learn(self.parents, &evaluation)
 
     def propose(self, int64_t limit):
+        cdef int _
         for _ in range(1000):
             if self.counts.evaluations < limit and self.make_offspring(limit):
                 return self.offspring_tuple()
@@ -238,22 +264,44 @@ cdef class Engine:
     def log(self):
         return self.logged.arrays(self.n_objectives or 0)
 
+    def express(self, turn, queue, pending):
+        return Express(self, turn, queue, pending)
+
     def advance(self, objective, int64_t limit, double seconds, bint punctual):
-        cdef Timer timer = Timer(monotonic() + seconds, 0, punctual)
+        cdef Timer timer = timer_for(seconds, punctual)
+        self.iterate(tuple(objective), limit, &timer)
+
+    def advance_reporting(self, objective, int64_t limit, double seconds, int64_t every, report):
+        cdef Timer timer = timer_for(seconds, True)
+        cdef tuple parts = tuple(objective)
+        cdef int64_t halt = self.counts.evaluations // every * every
+        cdef double now
+        while True:
+            halt = min(limit, halt + every)
+            self.iterate(parts, halt, &timer)
+            now = monotonic()
+            if now >= timer.deadline or not self.goes_on(limit):
+                return False
+            if report(self.counts.evaluations, self.counts.discarded, self.size, now):
+                return True
+
+    cdef int iterate(self, tuple objective, int64_t limit, Timer* timer) except -1:
         fun, check, constraints, check_constraints, native = objective
         self.n_constraints = 0
-        if native is not None and constraints is None and self.n_objectives == native.n_objectives:
-            with SwallowedErrors() as swallowed:
-                self.iterate_native(native, <const int*><uintptr_t>swallowed.alarm, limit, &timer)
-            return
+        is_native = native is not None and constraints is None and self.population is not None
+        if is_native and (native.n_objectives or self.n_objectives) == self.n_objectives:
+            # Setting that up costs as much as some calls from Python.
+            if limit - self.counts.evaluations > 8 or not native.may_decline:
+                return self.iterate_native(native, fun, check, limit, timer)
         while self.goes_on(limit):
             if self.make_offspring(limit):
                 x = self.unevaluated = self.offspring_tuple()
                 if constraints is None or self.is_feasible(x, constraints(x), check_constraints):
                     self.count_feasible(self.take_values(x, fun(x), check))
                 self.unevaluated = None
-            if time_is_up(&timer):
+            if self.counts.evaluations < limit and time_is_up(timer):
                 break
+        return 0
 
     cdef inline bint is_feasible(self, tuple x, returned, check) except -1:
         """If not, the evaluation is closed."""
@@ -276,37 +324,60 @@ cdef class Engine:
                 return row
         return self.set_values(check(returned, x, self.n_objectives))
 
-    cdef int iterate_native(self, native, const int* alarm, int64_t limit, Timer* timer) except -1:
-        cdef NativeFunction function = <NativeFunction><uintptr_t>native.address
-        cdef void* data = <void*><uintptr_t>native.data
-        cdef bint needs_gil = native.needs_gil
+    cdef int iterate_native(self, native, fun, check, int64_t limit, Timer* timer) except -1:
         cdef Py_ssize_t j, m = self.population.values.m
-        cdef int64_t[::1] x = np.empty(self.n, np.int64)  # the function's own copy
+        cdef const uint8_t[::1] is_int = np.full(m, native.integral, np.uint8)
+        cdef int64_t[::1] copy = np.empty(self.n, np.int64)  # a user's function may change its x
         cdef double[::1] f = np.empty(m)
-        cdef int32_t row
-        cdef int status
-        with nogil:
-            while self.goes_on(limit):
-                if self.make_offspring(limit):
-                    memcpy(&x[0], &self.offspring[0], self.n * sizeof(int64_t))
-                    for j in range(m):
-                        f[j] = NAN  # shows a value that the function did not write
-                    if needs_gil:
-                        with gil:
-                            self.unevaluated = self.offspring_tuple()
-                            status = (<PythonFunction>function)(&x[0], self.n, &f[0], m, data)
-                            self.unevaluated = None
-                    else:
-                        status = function(&x[0], self.n, &f[0], m, data)
-                    row = self.population.vacancy()
-                    if status or alarm[0] or not self.population.values.set_floats(row, &f[0]):
-                        with gil:
-                            self.unevaluated = self.offspring_tuple()
-                            raise NativeError(status, tuple([f[j] for j in range(m)]))
-                    self.count_feasible(row)
-                if time_is_up(timer):
+        cdef Call call
+        call.function = <NativeFunction><uintptr_t>native.address
+        call.data, call.needs_gil = <void*><uintptr_t>native.data, native.needs_gil
+        call.x, call.f, call.is_int = &self.offspring[0], &f[0], &is_int[0]
+        if native.changes_x:
+            call.x = &copy[0]
+        with SwallowedErrors() as swallowed:
+            call.alarm = <const int*><uintptr_t>swallowed.alarm
+            while True:
+                with nogil:
+                    if self.call_until(&call, limit, timer):
+                        break
+                x = self.unevaluated = self.offspring_tuple()
+                if not native.may_decline or call.alarm[0]:
+                    raise NativeError(call.status, tuple([f[j] for j in range(m)]))
+                self.count_feasible(self.take_values(x, fun(x), check))
+                self.unevaluated = None
+                if monotonic() >= timer.deadline:
                     break
         return 0
+
+    cdef bint call_until(self, Call* call, int64_t limit, Timer* timer) except -1 nogil:
+        """False if it ends early, at an offspring for which the function gave no values."""
+        cdef Py_ssize_t j, m = self.population.values.m
+        cdef int32_t row
+        while self.goes_on(limit):
+            if self.make_offspring(limit):
+                if call.x != &self.offspring[0]:
+                    copy_point(call.x, &self.offspring[0], self.n)
+                for j in range(m):
+                    call.f[j] = NAN  # shows a value that the function did not write
+                if rarely(call.needs_gil):
+                    with gil:
+                        self.unevaluated = self.offspring_tuple()
+                        call.status = (<PythonFunction>call.function)(
+                            call.x, self.n, call.f, m, call.data
+                        )
+                        self.unevaluated = None
+                else:
+                    call.status = call.function(call.x, self.n, call.f, m, call.data)
+                row = self.population.vacancy()
+                if rarely(call.status or call.alarm[0]):
+                    return False
+                if rarely(not write_row(self.population.values, row, call.f, call.is_int)):
+                    return False
+                self.count_feasible(row)
+            if time_is_up(timer):
+                break
+        return True
 
     def front(self):
         return (Population(self.n, ()) if self.population is None else self.population).members()
@@ -328,6 +399,51 @@ cdef class Engine:
         if self.target is not None:
             self.target.first_hit = state.first_hit or 0
             self.target.landmark_hit = state.landmark_hit or 0
+
+
+@cython.final
+cdef class Express:
+    cdef Engine engine
+    cdef object turn, queue
+    cdef dict pending
+
+    def __cinit__(self, engine, turn, queue, pending):
+        self.engine, self.turn, self.queue, self.pending = engine, turn, queue, pending
+
+    def ask(self):
+        """No Python code runs in here, so no other thread does either."""
+        if self.turn.holder is not None or len(self.queue):
+            return None
+        x = self.engine.propose(INT64_MAX // 2)
+        if x is not None:
+            self.pending[x] = self.pending.get(x, 0) + 1
+        return x
+
+    def tell(self, x, f):
+        cdef Engine engine = self.engine
+        if type(x) is not tuple or self.turn.holder is not None or engine.population is None:
+            return False
+        for v in <tuple>x:
+            if type(v) is not int:
+                return False
+        count = self.pending.get(x)
+        if count is None:
+            return False
+        cdef int32_t row = engine.population.vacancy()
+        self.turn.holder = self  # a huge value is converted in Python
+        try:
+            if not engine.population.values.parse(row, f):
+                return False
+            engine.set_offspring(x)
+            engine.n_constraints = 0
+            engine.count_feasible(row)
+        finally:
+            self.turn.holder = None
+        if count > 1:
+            self.pending[x] = count - 1
+        else:
+            del self.pending[x]
+        return True
 
 
 def state_of(engine, algorithm, members):

@@ -1,7 +1,8 @@
 """Growable storage. Growth is the only thing that can fail, so callers do it first."""
 
-from libc.stdint cimport INT32_MAX, SIZE_MAX, int32_t
+from libc.stdint cimport INT32_MAX, SIZE_MAX, int32_t, int64_t
 from libc.stdlib cimport qsort, realloc
+from libc.string cimport memmove
 
 
 cdef inline void* resized(void* block, size_t count, size_t item_size) except NULL nogil:
@@ -13,6 +14,16 @@ cdef inline void* resized(void* block, size_t count, size_t item_size) except NU
         with gil:
             raise MemoryError("csemo could not allocate memory for the population")
     return grown
+
+
+cdef inline void copy_point(int64_t* y, const int64_t* x, Py_ssize_t n) noexcept nogil:
+    """They may be the same. A call of memmove would cost more than a short point."""
+    if n > 4:
+        memmove(y, x, n * sizeof(int64_t))
+    elif n > 1:
+        y[0], y[1], y[n - 2], y[n - 1] = x[0], x[1], x[n - 2], x[n - 1]
+    elif n:
+        y[0] = x[0]
 
 
 cdef inline int32_t doubled(Py_ssize_t needed) except -1 nogil:

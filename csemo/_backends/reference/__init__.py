@@ -5,14 +5,18 @@ compiled backend, so that one fault cannot pass both. Begin with `algorithms/sem
 """
 
 from .engine import Engine
+from .formulas import formula_address
 from .population import Population
 from .rudolph import RudolphEngine, rudolph_table, rudolph_values
 from .samplers import sampler_for
+from .skipping import SkippingEngine
 
 __all__ = [
     "Engine",
     "Population",
     "RudolphEngine",
+    "SkippingEngine",
+    "formula_address",
     "rudolph_table",
     "rudolph_values",
     "sampler_for",

@@ -1,7 +1,7 @@
 """Runs an algorithm in slices of time, and keeps the run whole wherever Ctrl-C lands."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Sized
 
 import numpy as np
 
@@ -11,16 +11,28 @@ from csemo._backends.contract import (
     Members,
     Objective,
     Point,
+    Report,
     Rules,
     State,
     Target,
+    Turn,
     Values,
 )
 from csemo._support.arguments import nearest_float
 
-from .algorithms.base import algorithm_named
+from .algorithms.base import algorithm_of
 from .population import exact_array
 from .search import Search
+
+
+class NoExpress:
+    """The compiled twin takes input that needs no conversion. Here all input is checked."""
+
+    def ask(self) -> None:
+        return None
+
+    def tell(self, x: object, f: object) -> bool:
+        return False
 
 
 class Engine(Search):
@@ -28,7 +40,7 @@ class Engine(Search):
         self, rules: Rules, seed: int, starts: Sequence[Point], target: Target | None
     ) -> None:
         super().__init__(rules, starts, target)
-        self.algorithm = algorithm_named(rules.algorithm)(rules, seed, starts)
+        self.algorithm = algorithm_of(rules)(rules, seed, starts)
 
     @property
     def size(self) -> int:
@@ -101,6 +113,22 @@ class Engine(Search):
         except KeyboardInterrupt:  # it can land anywhere in Python, so undo the iteration
             undo()
             raise
+
+    def advance_reporting(
+        self, objective: Objective, limit: int, seconds: float, every: int, report: Report
+    ) -> bool:
+        deadline = time.monotonic() + seconds
+        while True:
+            halt = min(limit, (self.evaluations // every + 1) * every)
+            self.advance(objective, halt, deadline - time.monotonic(), True)
+            is_over = self.evaluations == limit or self.done or self.exhausted
+            if is_over or (now := time.monotonic()) >= deadline:
+                return False
+            if report(self.evaluations, self.discarded, self.size, now):
+                return True
+
+    def express(self, turn: Turn, queue: Sized, pending: dict[Point, int]) -> "NoExpress":
+        return NoExpress()
 
     def bookmark(self) -> Callable[[], None]:
         """A function that brings the run back to where it is now."""

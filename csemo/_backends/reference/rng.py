@@ -40,6 +40,14 @@ def generators(seed: int) -> list[Sfc64]:
     return three
 
 
+def below(count: int, bits: int, spare: Sfc64) -> int:
+    """Exactly uniform from 0 to count - 1, from 32 bits that are seldom redrawn (Lemire)."""
+    number, remainder = divmod(bits * count, 2**32)
+    while remainder < 2**32 % count:
+        number, remainder = divmod((spare.word() >> 32) * count, 2**32)
+    return number
+
+
 class Uniform:
     """A uniform real in [0, 1), of which the first `bits` binary digits are known."""
 

@@ -48,7 +48,7 @@ class RudolphEngine(Engine):
         for seed in seeds.tolist():
             run, self.unfinished = self.unfinished, None
             if run is None:
-                run = Engine(self.rules, seed, [self.start], rudolph_target(self.a))
+                run = type(self)(self.rules, seed, [self.start], self.a, False)
                 run.offer(self.start, fun(self.start), ())
             run.advance(objective, limit, deadline - time.monotonic(), False)
             if not run.done and run.evaluations < limit:

@@ -4,10 +4,11 @@ import math
 from abc import ABC, abstractmethod
 from bisect import bisect_left
 from functools import lru_cache
+from itertools import accumulate
 
 import numpy as np
 
-from csemo._backends.contract import LIMIT, FloatArray, IntArray
+from csemo._backends.contract import LIMIT, FloatArray, IntArray, Parameter, Table
 
 from .rng import Sfc64, Uniform, generators
 
@@ -124,6 +125,27 @@ class Zeta(StepSampler):
         return math.pow(float(start) / float(start + offset), self.beta)
 
 
+class Tabled(StepSampler):
+    def __init__(self, table: Table) -> None:
+        self.sizes, self.weights = zip(*table, strict=True)
+        self.beyond = [*accumulate(reversed(self.weights), initial=0.0)][::-1]
+
+    def mass(self, k: float) -> float:
+        weight = self.weights[self.sizes.index(k)] if k in self.sizes else 0.0
+        return weight / self.beyond[0] / (2 if k else 1)
+
+    def tail(self, k: float) -> float:
+        return self.beyond[bisect_left(self.sizes, k)] / self.beyond[0]
+
+    def decay(self, start: int, offset: int) -> float:
+        raise AssertionError("each size of a table has a cell of its own")
+
+    def draw(self, bits: int, detail: Sfc64) -> int:
+        u = Uniform(detail, bits % 2**self.prefix_bits, self.prefix_bits)
+        too_far = bisect_left(self.sizes, True, lo=1, key=lambda k: not u < self.tail(k))
+        return int(self.sizes[too_far - 1])
+
+
 @lru_cache(maxsize=2**14)
 def hurwitz(beta: float, k: float) -> float:
     """The sum of j**-beta over j >= k: the far terms by Euler-Maclaurin, then the near ones."""
@@ -146,8 +168,8 @@ def hurwitz(beta: float, k: float) -> float:
 class Gap(Sampler):
     """GSEMO: how many positions stay as they are before the next one is stepped."""
 
-    def __init__(self, n: int) -> None:
-        self.log_p = math.log1p(-1 / n) if n > 1 else -math.inf
+    def __init__(self, rate: float) -> None:
+        self.log_p = math.log1p(-rate) if rate < 1 else -math.inf
 
     def tail(self, k: float) -> float:
         return math.exp(k * self.log_p)
@@ -169,7 +191,9 @@ class Position(Sampler):
         return 1.0 if start + offset < self.n else 0.0
 
 
-def sampler_for(law: str, parameter: float) -> StepSampler:
+def sampler_for(law: str, parameter: Parameter) -> StepSampler:
+    if isinstance(parameter, tuple):
+        return Tabled(parameter)
     if law == "unit":
         return Unit()
     return Geometric(parameter) if law == "geometric" else Zeta(parameter)

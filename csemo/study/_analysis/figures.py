@@ -1,7 +1,8 @@
-"""The figures of a report. They bypass pyplot, so they open no window and keep no state."""
+"""The figures of a report."""
 
 from __future__ import annotations
 
+import textwrap
 from collections import defaultdict
 from typing import TYPE_CHECKING
 
@@ -9,173 +10,249 @@ import numpy as np
 
 from csemo._backends.contract import FloatArray, IntArray, Values
 from csemo._results.trace import Trace
-from csemo._support.arguments import nearest_float
-from csemo._support.optional_imports import optional
+from csemo._support.arguments import nearest_float, printable
+from csemo.study._plan.plan import Setting
 from csemo.study._study import Study, Summary
 
-from .series import Row, bounds_of, labelled, named, varying
+from .comparisons import costs
+from .publishing import COLUMN
+from .series import Row, axis_of, bounds_of, labelled, named, problem_name, varying
+from .style import FONT, Style, add_legend, new_figure, styles_of
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-MAX_NAMED = 24
-"""With more series than this, a legend would hide the figure."""
-MAX_TRACED_SETTINGS = 10
+MAX_CURVES = 10
+MEASURES = {"best": "best value", "share": "share of the pooled front"}
 
 
-def new_figure(
-    columns: int = 1, width: float = 7.0, height: float = 4.5
-) -> tuple[Figure, list[Axes]]:
-    figure = optional("matplotlib.figure", "plot").Figure((width, height), layout="constrained")
-    axes = list(figure.subplots(1, columns, squeeze=False)[0])
-    for ax in axes:
-        ax.grid(alpha=0.25)
-    return figure, axes
+def of_study(study: Study, bounds: bool, width: float = COLUMN) -> dict[str, Figure]:
+    return Drawing(study, bounds, width).figures() if len(study) else {}
 
 
-def of_study(study: Study, bounds: bool) -> dict[str, Figure]:
-    if not len(study):
-        return {}
-    _, shared, rows = labelled(study)
-    axes = varying(study)
-    if study._plan.objective:
-        figures = {"share": _by_setting(rows, "share", "share of the pooled front", False)}
-        if len(next(iter(study._pooled), ())) == 2:
-            figures["fronts"] = _fronts(study, rows)
-    elif along := next((axis for axis in ("a", "n") if axis in axes), None):
-        others = [axis for axis in axes if axis != along]
-        figures = {"runtime": _along(rows, along, others, bounds)}
-    else:
-        figures = {
-            "runtime": _by_setting(rows, "evaluations", "evaluations to cover the front", bounds)
+class Drawing:
+    def __init__(self, study: Study, bounds: bool, width: float) -> None:
+        self.study, self.bounds, self.width = study, bounds, width
+        _, shared, self.rows = labelled(study)
+        self.subject, self.axes = problem_name(study) + shared, varying(study)
+        numeric = (axis for axis in ("a", "n", *self.axes) if axis in self.axes)
+        self.along = next((axis for axis in numeric if self.values_along(axis)), None)
+        self.others = [axis for axis in self.axes if axis != self.along]
+        self.last = self.rows
+        """Those at the end of the axis, for the figures that cannot show it."""
+        self.at_last = ""
+        if self.along:
+            values = self.values_along(self.along)
+            self.last = [r for r, v in zip(self.rows, values, strict=True) if v == max(values)]
+            self.at_last = f", at {self.along} = {max(values)}"
+
+    def values_along(self, axis: str) -> list[float]:
+        """Of each row, if the axis is the problem's and holds numbers."""
+
+        def value(s: Setting) -> object:
+            own = {axis_of(name): v for name, v in s.parameters}
+            return (own if s.a is None else {"a": s.a, "n": s.n}).get(axis)
+
+        values = [value(entry.setting) for _, entry, _ in self.rows]
+        numbers = [v for v in values if isinstance(v, int | float) and not isinstance(v, bool)]
+        return numbers if len(numbers) == len(values) else []
+
+    def figures(self) -> dict[str, Figure]:
+        plan, figures, first = self.study._plan, {}, self.rows[0][1].setting
+        if plan.goal(first):
+            goal = "cover the front" if self.study._objectives(first) != 1 else "the target"
+            figures["runtime"] = self.means("evaluations", f"evaluations to {goal}")
+        if plan.objective and not (plan.goal(first) and not self.is_cut_short()):
+            for key, label in MEASURES.items():
+                if all(key in record for *_, record in self.rows):
+                    figures[key] = self.means(key, label)
+        if plan.objective and self.study._objectives(self.last[-1][1].setting) == 2:
+            figures["fronts"] = self.fronts()
+        if plan.trace:
+            figures["traces"] = self.traces()
+        if plan.goal(first):
+            figures["distribution"] = self.distribution()
+        return figures
+
+    def is_cut_short(self) -> bool:
+        return any(_is_cut_short(record) for *_, record in self.rows)
+
+    def means(self, key: str, label: str) -> Figure:
+        caption = f"{self.subject}: {label}. Means with 95% intervals."
+        is_time = key == "evaluations"
+        caption += " Hollow: unfinished runs are left out." * (is_time and self.is_cut_short())
+        caption += " Dotted, or as a stroke: the paper's upper bounds." * self.bounds
+        draw = self.means_along if self.along else self.means_by_setting
+        return draw(key, label, caption)
+
+    def means_along(self, key: str, label: str, caption: str) -> Figure:
+        figure, (ax,) = new_figure(self.width, caption)
+        values, series = self.values_along(self.along or ""), defaultdict(list)
+        for v, (_, entry, record) in sorted(
+            zip(values, self.rows, strict=True), key=lambda p: p[0]
+        ):
+            series[named(entry, self.others)].append((v, entry.setting, record))
+        styles = styles_of([points[0][1] for points in series.values()])
+        for (name, points), style in zip(series.items(), styles, strict=True):
+            x, settings, records = zip(*points, strict=True)
+            mean, _, low, high = np.array([record[key][1:] for record in records]).T
+            name += " (no run finished)" * bool(np.isnan(mean).all())
+            ax.plot(x, mean, label=name.strip() or None, **style)
+            ax.vlines(x, low, high, style["color"], linewidth=0.8)
+            if key == "evaluations":
+                hollow = np.where(list(map(_is_cut_short, records)), mean, np.nan)
+                style.update(linestyle="", markerfacecolor="white")
+                ax.plot(x, hollow, **style)
+            if self.bounds:
+                limits = [bounds_of(setting).total + 1 for setting in settings]
+                ax.plot(x, limits, ":", color=style["color"], linewidth=0.8)
+        if min(values) > 0 and max(values) > 20 * min(values):
+            ax.set_xscale("log")
+        elif all(isinstance(v, int) for v in values):
+            ax.locator_params(axis="x", integer=True)
+        if key == "evaluations" and self.spans_a_decade():
+            ax.set_yscale("log")
+        ax.set(xlabel=self.along, ylabel=label)
+        add_legend(figure, ax)
+        return figure
+
+    def spans_a_decade(self) -> bool:
+        means = [record["evaluations"].mean for *_, record in self.rows if record["finished"]]
+        return bool(means) and (self.bounds or max(means) > 10 * min(means))
+
+    def means_by_setting(self, key: str, label: str, caption: str) -> Figure:
+        figure, (ax,) = new_figure(self.width, caption)
+        room = int(self.width * 8)
+        names = [
+            textwrap.fill(printable(named(e, self.axes or ["step"])), room) for _, e, _ in self.rows
+        ]
+        lines = max(name.count("\n") + 1 for name in names)
+        figure.set_figheight(min(30, 0.7 + (0.08 + 0.11 * lines) * len(names)))
+        styles = styles_of([entry.setting for _, entry, _ in self.rows])
+        for i, ((_, entry, record), style) in enumerate(zip(self.rows, styles, strict=True)):
+            if key == "evaluations" and _is_cut_short(record):
+                style["markerfacecolor"] = "white"
+            ax.hlines(i, record[key].low, record[key].high, style["color"], linewidth=0.8)
+            ax.plot(record[key].mean, i, **style)
+            if self.bounds:
+                ax.plot(bounds_of(entry.setting).total + 1, i, "|k", markersize=6)
+        ax.set_yticks(range(len(names)), names, parse_math=False, fontsize=FONT - 1)
+        ax.set(xlabel=label, ylim=(len(names) - 0.5, -0.5))
+        if key == "evaluations" and self.spans_a_decade():
+            ax.set_xscale("log")
+        else:
+            ax.locator_params(axis="x", nbins=3)
+        return figure
+
+    def some(self, rows: list[Row]) -> list[tuple[Setting, str | None, Style]]:
+        """Evenly spaced settings, each with its label and its style."""
+        picks = np.unique(np.linspace(0, len(rows) - 1, MAX_CURVES).round().astype(int))
+        entries = [rows[pick][1] for pick in picks]
+        styles = styles_of([entry.setting for entry in entries])
+        return [
+            (
+                entry.setting,
+                named(entry, self.others) or None,
+                style | {"markevery": (0.02 * i, 0.2)},
+            )
+            for i, (entry, style) in enumerate(zip(entries, styles, strict=True))
+        ]
+
+    def distribution(self) -> Figure:
+        caption = (
+            f"{self.subject}: the distribution of the runtime{self.at_last}. A curve that ends "
+            "below 1 has runs that met the budget first."
+        )
+        figure, (ax,) = new_figure(self.width, caption)
+        for setting, label, style in self.some(self.last):
+            if len(times := np.sort(costs(self.study, setting)[1])):
+                finished = times[np.isfinite(times)]
+                ranks = np.unique(np.linspace(0, len(finished) - 1, 500).round().astype(int))
+                x, y = (finished[ranks], (ranks + 1) / len(times)) if len(finished) else ([], [])
+                end = [self.study._plan.max_evaluations or 1] * (len(finished) < len(times))
+                x, y = [*x[:1], *x, *end], [0] * bool(len(x)) + [*y]
+                y += [len(finished) / len(times)] * len(end)
+                ax.plot(np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1], label=label, **style)
+        if ax.dataLim.xmax > 10 * ax.dataLim.xmin:
+            ax.set_xscale("log")
+        else:
+            ax.locator_params(axis="x", nbins=4)
+        ax.set(xlabel="evaluations", ylabel="share of runs finished", ylim=(-0.03, 1.03))
+        add_legend(figure, ax)
+        return figure
+
+    def fronts(self) -> Figure:
+        last = self.last[-1][1].setting
+        caption = f"{self.subject}: the front of each setting's first run{self.at_last}."
+        figure, (ax,) = new_figure(self.width, caption)
+        pooled = _floats(sorted(self.study._pooled[last.instance]))
+        ax.plot(*pooled.T, "o", color="0.85", markersize=7, label="all runs, pooled")
+        same = [row for row in self.last if row[1].setting.instance == last.instance]
+        for setting, label, style in self.some(same):
+            if F := next(iter(self.study._final_values[setting.key]), None):
+                style.update(linestyle="", markevery=None, markerfacecolor="none")
+                ax.plot(*_floats(F).T, label=label or "first run", **style)
+        first, second = self.study._objective_names(last) or ("f1", "f2")
+        ax.set(xlabel=printable(first), ylabel=printable(second))
+        add_legend(figure, ax)
+        return figure
+
+    def traces(self) -> Figure:
+        picks = [pick for pick in self.some(self.last) if len(self.study._outcomes.done(pick[0]))]
+        traces = {setting: self.study.traces(setting.key) for setting, *_ in picks}
+        every = [trace for runs in traces.values() for trace in runs]
+        panels = {
+            "size": "population size",
+            "covered": "share covered",
+            "least_norm": "least L1 norm",
         }
-    if study._plan.trace:
-        figures["traces"] = _traces(study, rows)
-    for figure in figures.values():
-        figure.suptitle(shared.strip(" ()"), parse_math=False, fontsize="medium")
-    return figures
+        if any(trace.best is not None for trace in every):
+            panels = {"best": "best value", "least_norm": panels["least_norm"]}
+        elif not self.study._plan.goal(self.rows[0][1].setting):
+            del panels["covered"]
+        caption = f"{self.subject}: the course of the runs{self.at_last}. Medians."
+        has_front = "size" in panels
+        caption += " Last panel: the members of the first run." * has_front
+        figure, axes = new_figure(self.width, caption, len(panels) + has_front)
+        for setting, label, style in picks:
+            for ax, series in zip(axes, panels, strict=False):
+                moments, course = _median(traces[setting], series)
+                scale = self.study._plan.goal(setting) if series == "covered" else None
+                ax.plot(moments, course / (scale or 1), label=label, **style)
+            if has_front:
+                times = traces[setting][0].found_at
+                style.update(linestyle="", markersize=1.5, markevery=None, markeredgewidth=0.2)
+                axes[-1].plot(np.linspace(0, 1, len(times)), times, **style)
+        for ax, (series, name) in zip(axes, panels.items(), strict=False):
+            ax.set(xscale="log", xlabel="evaluations", ylabel=name)
+            if series in ("size", "least_norm") and ax.dataLim.ymax > 200:
+                bottom = 0.8 if series == "size" else -0.2
+                ax.set(yscale="symlog", ylim=(bottom, 2 * ax.dataLim.ymax))
+                ax.locator_params(axis="y", numticks=5)
+        if has_front:
+            axes[-1].set(xlabel="place in the final front", ylabel="found at")
+            if axes[-1].dataLim.ymax > 30 * axes[-1].dataLim.ymin > 0:
+                axes[-1].set_yscale("log")
+        add_legend(figure, axes[0])
+        return figure
 
 
 def _is_cut_short(record: Summary) -> bool:
     return bool(record.get("finished", record["runs"]) < record["runs"])
 
 
-def _legend(figure: Figure, ax: Axes) -> None:
-    handles, labels = ax.get_legend_handles_labels()
-    if 0 < len(labels) <= MAX_NAMED:
-        legend = figure.legend(handles, labels, loc="outside right center", fontsize="small")
-        for text in legend.get_texts():
-            text.set_parse_math(False)
-
-
-def _key(rows: list[Row], bounds: str) -> str:
-    hollow = "; hollow: unfinished runs left out" * any(_is_cut_short(r) for *_, r in rows)
-    return f"means with 95% intervals{hollow}{bounds}"
-
-
-def _along(rows: list[Row], along: str, others: list[str], bounds: bool) -> Figure:
-    figure, (ax,) = new_figure(width=9.5)
-    series = defaultdict(list)
-    for _, entry, record in sorted(rows, key=lambda row: row[2][along]):
-        series[named(entry, others)].append((entry, record))
-    for i, (label, points) in enumerate(series.items()):
-        x = np.array([record[along] for _, record in points])
-        mean, high = np.array([(r["evaluations"].mean, r["evaluations"].high) for _, r in points]).T
-        color, marker = f"C{i % 10}", "os^Dv"[i // 10 % 5]
-        label += " (no run finished)" * bool(np.isnan(mean).all())
-        ax.errorbar(
-            x, mean, high - mean, label=label or None, capsize=2, color=color, marker=marker, ms=4
-        )
-        cut = [_is_cut_short(record) for _, record in points]
-        ax.plot(x[cut], mean[cut], "o", color=color, markerfacecolor="white", zorder=3)
-        if bounds:
-            limits = [bounds_of(entry.setting).total + 1 for entry, _ in points]
-            ax.plot(x, limits, "--", color=color, linewidth=1)
-    values = [record[along] for *_, record in rows]
-    if min(values) > 0 and max(values) > 20 * min(values):
-        ax.set_xscale("log")
-    else:
-        ax.locator_params(axis="x", integer=True)
-    if any(record["finished"] for *_, record in rows):
-        ax.set_yscale("log")
-    ax.set(xlabel=along, ylabel="evaluations to cover the front")
-    ax.set_title(_key(rows, "; dashed: upper bounds" * bounds), fontsize="small")
-    _legend(figure, ax)
-    return figure
-
-
-def _by_setting(rows: list[Row], key: str, label: str, bounds: bool) -> Figure:
-    figure, (ax,) = new_figure(width=8, height=min(30, 1.8 + 0.3 * len(rows)))
-    for i, (_, entry, record) in enumerate(rows):
-        value, face = record[key], "white" if _is_cut_short(record) else "C0"
-        ax.errorbar(
-            value.mean,
-            i,
-            xerr=[[value.mean - value.low], [value.high - value.mean]],
-            fmt="oC0",
-            mfc=face,
-            capsize=3,
-        )
-        if bounds:
-            ax.plot(bounds_of(entry.setting).total + 1, i, "|k", markersize=10)
-    ax.set_yticks(range(len(rows)), [", ".join(labels) for labels, *_ in rows], parse_math=False)
-    ax.set(xlabel=label, ylim=(len(rows) - 0.5, -0.5))
-    if any(record.get("finished") for *_, record in rows):
-        ax.set_xscale("log")
-    ax.set_title(_key(rows, "; bars: upper bounds" * bounds), fontsize="small")
-    return figure
-
-
 def _floats(F: list[Values]) -> FloatArray:
     return np.array([list(map(nearest_float, f)) for f in F])
 
 
-def _fronts(study: Study, rows: list[Row]) -> Figure:
-    figure, (ax,) = new_figure(width=9)
-    pooled = _floats(sorted(study._pooled))
-    ax.plot(*pooled.T, "o", color="0.8", markersize=8, label="pooled front")
-    for i, (labels, entry, _) in enumerate(rows):
-        if first := next(study._records(entry.setting), {}).get("F"):
-            F = _floats(first)
-            ax.plot(*F.T, "x+1234"[i % 6], label=f"{', '.join(labels)}: first run")
-    ax.set(xlabel="$f_1$", ylabel="$f_2$")
-    _legend(figure, ax)
-    return figure
-
-
-def _traces(study: Study, rows: list[Row]) -> Figure:
-    on_benchmark = study._plan.objective is None
-    figure, axes = new_figure(3 + on_benchmark, width=16, height=4)
-    size, norm, found = axes[0], axes[-2], axes[-1]
-    picks = np.unique(np.linspace(0, len(rows) - 1, MAX_TRACED_SETTINGS).round().astype(int))
-    for i, (_, entry, _) in enumerate(rows[pick] for pick in picks):
-        traces, a, color = study.traces(entry.setting.key), entry.setting.a, f"C{i}"
-        if not traces:
-            continue
-        label = named(entry, varying(study)) or None
-        size.plot(*_median(traces, "size"), color=color, label=label)
-        norm.plot(*_median(traces, "least_norm"), color=color)
-        if a is not None:
-            moments, covered = _median(traces, "covered")
-            axes[1].plot(moments, covered / (2 * a + 1), color=color)
-        times = traces[0].found_at
-        found.plot(np.linspace(0, 1, len(times)), times, ".", markersize=2, color=color)
-    for ax in axes[:-1]:
-        ax.set(xscale="log", xlabel="evaluations", title="median of the runs")
-    if on_benchmark:
-        axes[1].set_ylabel("share of the front covered")
-    for ax, label, bottom in ((size, "population size", 0.8), (norm, "least L1 norm", -0.2)):
-        ax.set(yscale="symlog", ylabel=label, ylim=(bottom, 2 * max(1, ax.dataLim.ymax)))
-    found.set(xlabel="place in the final front", ylabel="found at evaluation", title="first run")
-    if found.dataLim.ymax > 30 * found.dataLim.ymin > 0:
-        found.set_yscale("log")
-    _legend(figure, size)
-    return figure
-
-
 def _median(traces: list[Trace], series: str) -> tuple[IntArray, FloatArray]:
-    """A run that has ended keeps its last value."""
+    """A run that has ended keeps its last value. There is none until all runs have one."""
     moments = max((trace.evaluations for trace in traces), key=lambda counts: counts[-1])
-    courses = [np.interp(moments, trace.evaluations, getattr(trace, series)) for trace in traces]
-    return moments, np.median(courses, axis=0)
+    courses = [
+        np.full(len(moments), np.nan)
+        if (values := getattr(trace, series)) is None
+        else values[np.searchsorted(trace.evaluations, moments, "right") - 1]
+        for trace in traces
+    ]
+    with np.errstate(invalid="ignore"):
+        return moments, np.median(courses, axis=0)

@@ -1,38 +1,50 @@
 """The report of any study."""
 
 import math
+from collections import Counter, defaultdict
 from collections.abc import Callable
-from pathlib import Path
-from typing import TYPE_CHECKING
+from functools import partial
 
 from csemo._support.arguments import flag
 from csemo._support.files import PathLike, path_of
 from csemo.study._estimates import Estimate
+from csemo.study._plan.grid import Axis
 from csemo.study._plan.plan import Entry
 from csemo.study._study import Study, Summary
 
 from . import figures
-from .series import bounds_of, labelled
-from .tables import Report, Table, export, number
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .comparisons import Comparison, compare
+from .publishing import COLUMN, FORMATS, look_of, publish
+from .series import METHOD_AXES, bounds_of, coordinates, labelled, named, problem_name, varying
+from .tables import Report, Table, number
 
 PHASES = {"first_hit": "First hit", "cover": "Cover", "evaluations": "Total"}
 
 
-def report(study: Study | PathLike, *, out: PathLike | None = None, bounds: bool = False) -> Report:
+def report(
+    study: Study | PathLike,
+    *,
+    out: PathLike | None = None,
+    bounds: bool = False,
+    formats: Axis[str] = FORMATS,
+    width: float = COLUMN,
+) -> Report:
     """Summarise a study as report.md, report.tex and figures, in `out` or else in its folder.
 
-    `bounds` adds the paper's upper bounds. The figures need matplotlib.
+    `bounds` adds the paper's upper bounds. The figures need matplotlib. Each is `width` inches
+    wide, and is saved in each of the `formats`. Their captions are in report.md.
     """
-    study = study if isinstance(study, Study) else Study(study)
+    study, look = study if isinstance(study, Study) else Study(study), look_of(formats, width)
     if flag(bounds, "bounds") and study._plan.objective:
         raise ValueError("bounds are known for the benchmark only, not for your own objective")
-    plan = study._plan
-    tables = _own_tables(study) if plan.objective else []
-    if plan.goal(plan.entries[0].setting):
+    plan, tables = study._plan, []
+    has_goal = plan.goal(plan.entries[0].setting)
+    if has_goal:
         tables += _runtime_tables(study, bounds)
+    if plan.objective:
+        all_there = has_goal and all(r["finished"] == r["runs"] for r in study._summary)
+        tables += _own_tables(study, bool(all_there))
+    tables += _differences(study)
     if study.failures:
         tables.append(_failures(study))
     if not study.complete:
@@ -40,21 +52,9 @@ def report(study: Study | PathLike, *, out: PathLike | None = None, bounds: bool
         for table in tables:
             table.notes.append(f"The study is incomplete: {done} runs are done.")
     folder = study.folder if out is None else path_of(out, "out")
-    return publish(tables, folder, "report", lambda: figures.of_study(study, bounds))
-
-
-def publish(
-    tables: list[Table], folder: Path, stem: str, draw: Callable[[], "dict[str, Figure]"]
-) -> Report:
-    folder.mkdir(parents=True, exist_ok=True)
-    text, files = "\n".join(table.text() for table in tables), export(tables, folder, stem)
-    try:
-        for name, figure in draw().items():
-            files.append(folder / f"{name}.png")
-            figure.savefig(files[-1], dpi=120)
-    except ImportError as error:
-        text += f"\nNo figures were drawn: {error}\n"
-    return Report(text, tuple(files))
+    return publish(
+        tables, folder, "report", look, lambda: figures.of_study(study, bounds, look.width)
+    )
 
 
 def _cells(value: Estimate, digits: int = 0, scale: float = 1) -> list[str]:
@@ -64,6 +64,10 @@ def _cells(value: Estimate, digits: int = 0, scale: float = 1) -> list[str]:
 
 def _runtime_tables(study: Study, with_bounds: bool) -> list[Table]:
     header, shared, rows = labelled(study)
+    shared = f": {problem_name(study)}" * bool(study._plan.objective) + shared
+    is_one_value = study._plan.objective and all(
+        study._plan.goal(e.setting) == 1 for _, e, _ in rows
+    )
     cut_short = sum(record["runs"] - record["finished"] for _, _, record in rows)
     note = (
         f"* Some runs met the budget of {study._plan.max_evaluations or 0:,} evaluations first. "
@@ -83,6 +87,7 @@ def _runtime_tables(study: Study, with_bounds: bool) -> list[Table]:
             len(header),
         )
         for key, title in PHASES.items()
+        if key == "evaluations" or not is_one_value
     ]
     if with_bounds:
         tables.append(
@@ -93,6 +98,8 @@ def _runtime_tables(study: Study, with_bounds: bool) -> list[Table]:
                 ["Phase 1 ends at the all-zero point. Bounds need n >= 2 and beta < 2."]
                 + [note] * bool(cut_short),
                 len(header),
+                keys=len(header) + 1,
+                together=2,
             )
         )
     return tables
@@ -120,27 +127,93 @@ def _failures(study: Study) -> Table:
         ],
         ["They are left out of all other tables."],
         len(header) + 1,
+        keys=len(header),
     )
 
 
-def _own_tables(study: Study) -> list[Table]:
+def _own_tables(study: Study, all_reached_the_target: bool) -> list[Table]:
     header, shared, rows = labelled(study)
-    plan = study._plan
-    subject = f"{(plan.objective or {})['name']} after {plan.max_evaluations:,} evaluations{shared}"
-    pooled = f"The pooled front is the {len(study._pooled):,} non-dominated values of all runs."
-    return [
-        Table(
+    budget = study._plan.max_evaluations
+    subject = problem_name(study) + (f" after {budget:,} evaluations" if budget else "") + shared
+    sizes = [len(pooled) for pooled in study._pooled.values()]
+    count = f"the {sizes[0]:,}" if len(sizes) == 1 else "a problem's"
+    notes = [f"The pooled front is {count} non-dominated values of all runs."]
+
+    def table(title: str, key: str, cells: Callable[[Estimate], list[str]]) -> Table:
+        return Table(
             f"{title}: {subject}",
             [*header, "feasible runs", "mean", "sd", "95% interval"],
             [
-                [*labels, f"{r['feasible']}/{r['runs']}", *_cells(r[key], 1, scale)]
+                [*labels, f"{r['feasible']}/{r['runs']}", *cells(r[key])]
                 for labels, _, r in rows
+                if key in r
             ],
-            notes,
+            notes * (key == "share"),
             len(header),
         )
-        for title, key, scale, notes in (
-            ("Front size", "size", 1, []),
-            ("Share of the pooled front, in %", "share", 100, [pooled]),
+
+    tables = []
+    if single := [r for *_, r in rows if "best" in r]:
+        names = study._objective_names(study._plan.settings[single[0]["setting"]])
+        tables.append(table(" of ".join(["Best value", *names]), "best", _value_cells))
+    if not all_reached_the_target:
+        if len(single) < len(rows):
+            tables.append(table("Front size", "size", partial(_cells, digits=1)))
+        share = partial(_cells, digits=1, scale=100)
+        tables.append(table("Share of the pooled front, in %", "share", share))
+    return tables
+
+
+def _value_cells(value: Estimate) -> list[str]:
+    mean, sd, low, high = ("-" if math.isnan(v) else f"{v:.6g}" for v in value[1:])
+    return [mean, sd, f"{low} to {high}" if value.runs > 1 else "-"]
+
+
+def _differences(study: Study) -> list[Table]:
+    if not (comparisons := compare(study)):
+        return []
+    entries = {entry.setting.key: entry for entry in study._plan.entries}
+    axes, rows = varying(study), []
+    is_shared = (
+        entries[comparisons[0].first].setting.instance
+        == entries[comparisons[0].second].setting.instance
+    )
+    problem = [axis for axis in axes if axis not in METHOD_AXES and is_shared]
+    others = [axis for axis in axes if axis not in problem]
+    for comparison in (shown := _with_the_best(study, comparisons)):
+        keys, effect = (comparison.first, comparison.second), comparison.effect
+        better, worse = (entries[key] for key in (keys if effect >= 0.5 else keys[::-1]))
+        p = comparison.adjusted_p
+        rows.append(
+            [
+                *(coordinates(better)[axis] for axis in problem),
+                *(named(entry, others) for entry in (better, worse)),
+                f"{max(effect, 1 - effect):.2f}",
+                f"{p:.2g}" if p >= 1e-4 else "<0.0001",
+                "yes" if p < 0.05 else "no",
+            ]
         )
+    measure = {"evaluations": "total evaluations", **figures.MEASURES}[comparisons[0].measure]
+    notes = [
+        f"Mann-Whitney tests, with p adjusted by Holm's method for {len(comparisons):,} of them. "
+        "Settings differ if p < 0.05.",
+        "A: the chance that a run of the first is the better one, with ties as half.",
     ]
+    if any(r.get("finished", r["runs"]) < r["runs"] for r in study._summary):
+        notes.append("Runs that met the budget first rank last, and level with each other.")
+    if len(shown) < len(comparisons):
+        notes.append("Only the pairs with a problem's best setting are shown.")
+    header = [*problem, "first", "second", "A", "p", "differ"]
+    return [Table(f"Differences in {measure}", header, rows, notes, len(problem) + 2)]
+
+
+def _with_the_best(study: Study, comparisons: list[Comparison]) -> list[Comparison]:
+    """Of a problem with many settings, only the comparisons with the one that wins most."""
+    settings, wins = study._plan.settings, defaultdict[object, Counter[str]](Counter)
+    for c in comparisons:
+        wins[settings[c.first].instance][c.first] += round(1e6 * (c.effect - 0.5))
+        wins[settings[c.second].instance][c.second] += round(1e6 * (0.5 - c.effect))
+    hidden = {
+        key for scores in wins.values() if len(scores) > 6 for key, _ in scores.most_common()[1:]
+    }
+    return [c for c in comparisons if not {c.first, c.second} <= hidden]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csemo._backends import backend_named
+from csemo._backends import benchmark_engine
 from csemo._backends.contract import NEWEST_STREAM, NO_LAW, IntArray, Rules
 from csemo._problems.bounds import checked_box
 from csemo._problems.forms import Description, problem_of
@@ -16,7 +16,7 @@ from csemo._problems.in_file import place_of
 from csemo._problems.integer_problem import IntegerProblem
 from csemo._results.fronts import sorted_front
 from csemo._search.run import NO_LIMIT, Run
-from csemo._search.settings import settings_of
+from csemo._search.settings import Settings, settings_of
 from csemo._search.stop_rules import SLICE, finish
 from csemo._search.verification import doubts_about
 from csemo._workers.failures import USER_ERRORS, portable
@@ -28,7 +28,7 @@ from csemo.study._plan.plan import Setting
 
 @dataclass(frozen=True)
 class Job:
-    """What all batches of a study share."""
+    """What all batches of a setting share."""
 
     seed: int
     max_evaluations: int | None
@@ -41,6 +41,9 @@ class Job:
     stream_version: int = NEWEST_STREAM
 
     def run(self, setting: Setting, seed: int) -> Run:
+        return Run(*self.prepared(setting, seed), self.backend)
+
+    def prepared(self, setting: Setting, seed: int) -> tuple[IntegerProblem, Settings]:
         problem = self.problem or problem_of(Description(*setting.benchmark()), self.backend)
         settings = settings_of(
             problem,
@@ -49,8 +52,11 @@ class Job:
             rng=seed,
             resample=self.resample,
             trace=self.trace,
+            rate=setting.rate,
+            boundary=setting.boundary,
+            skip=setting.skip,
         )
-        return Run(problem, settings, self.backend)
+        return problem, settings
 
 
 class Batch(NamedTuple):
@@ -103,8 +109,9 @@ def _in_one_engine(batch: Batch, cancelled: Callable[[], bool]) -> IntArray:
     """Seeding and all, with no Python between two runs."""
     job, s = batch.job, batch.setting
     benchmark, start = s.benchmark()
-    rules = Rules(s.n, s.algorithm, s.law, s.parameter, *checked_box(None, s.n))
-    engine = backend_named(job.backend).RudolphEngine(rules, 0, [start], benchmark.a, False)
+    box = checked_box(None, s.n)
+    rules = Rules(s.n, s.algorithm, s.law, s.parameter, *box, rate=s.rate, skip=s.skip)
+    engine = benchmark_engine(job.backend, rules, 0, [start], benchmark.a, False)
     seeds, parts = s.seeds(job.seed, batch.runs), [np.empty((0, len(FIELDS) - 1), np.int64)]
     while len(seeds) and not cancelled():
         parts.append(engine.repeat(seeds, job.max_evaluations or NO_LIMIT, SLICE))

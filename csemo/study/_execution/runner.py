@@ -20,8 +20,10 @@ MAX_BATCH = 20_000
 
 
 class Runner:
-    def __init__(self, store: Store, job: Job, workers: Workers, skips_errors: bool) -> None:
-        self.store, self.job, self.workers, self.skips_errors = store, job, workers, skips_errors
+    def __init__(
+        self, store: Store, jobs: dict[str, Job], workers: Workers, skips_errors: bool
+    ) -> None:
+        self.store, self.jobs, self.workers, self.skips_errors = store, jobs, workers, skips_errors
         self.tasks: Tasks[Batch, Finished] = Tasks(workers.executor)
         self.batch_sizes: dict[str, int] = {}
         self.again: list[Batch] = []
@@ -36,7 +38,7 @@ class Runner:
                 while len(to_do):
                     fair_share = -(-len(to_do) // self.workers.size())
                     size = min(self.batch_sizes.get(key, 1), fair_share)
-                    yield Batch(self.job, setting, to_do[:size])
+                    yield Batch(self.jobs[key], setting, to_do[:size])
                     to_do = to_do[size:]
 
     def run(self, progress: bool) -> None:

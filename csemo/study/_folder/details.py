@@ -1,6 +1,7 @@
 """details.jsonl: a line for each run, with its trace, or its front on a user's objective."""
 
 import json
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -35,7 +36,17 @@ def line(setting: Setting, run: int, result: Result, X: IntArray) -> str:
             "least_norm": trace.least_norm.tolist(),
             "found_at": trace.found_at[ranks].tolist(),
         }
+        if size > MAX_FOUND_AT:
+            record["trace"]["nearly_all_at"] = nearly_all_at(trace.found_at)
+        if trace.best is not None:
+            record["trace"]["best"] = [v if v == v else None for v in trace.best.tolist()]
     return json.dumps(encode(record), separators=(",", ":")) + "\n"
+
+
+def nearly_all_at(found_at: IntArray) -> int:
+    """When no more than 1% of the members, rounded up, were still to be found."""
+    rank = max(0, len(found_at) - 1 - math.ceil(len(found_at) / 100))
+    return int(np.partition(found_at, rank)[rank])
 
 
 def index(folder: Path) -> Offsets:
@@ -87,7 +98,9 @@ def trace_from(stored: dict[str, Any]) -> Trace:
         np.array(stored[name], np.int64) for name in ("evaluations", "size", "found_at")
     )
     covered = None if stored["covered"] is None else np.array(stored["covered"], np.int64)
-    return Trace(evaluations, size, covered, np.array(stored["least_norm"], np.float64), found_at)
+    best = np.array(stored["best"], np.float64) if "best" in stored else None
+    least_norm = np.array(stored["least_norm"], np.float64)
+    return Trace(evaluations, size, covered, least_norm, found_at, best)
 
 
 def exact_array(F: list[Values]) -> ValueArray:

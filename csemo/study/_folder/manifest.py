@@ -5,8 +5,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from csemo._backends.contract import ALGORITHMS, NEWEST_STREAM, NO_LAW
-from csemo._search.laws import LAWS
+from csemo._backends.contract import ALGORITHMS, BOUNDARIES, NEWEST_STREAM, NO_LAW
+from csemo._search.laws import LAWS, TableLaw
 from csemo._support.arguments import choice, flag, integer
 from csemo._support.files import replacing
 from csemo._support.seeds import MAX_SEED_BITS
@@ -22,7 +22,9 @@ VERSION = 2
 def write(folder: Path, plan: Plan) -> None:
     document = {
         "format": FORMAT,
-        "version": 2 if plan.stream > 1 or "problem" in (plan.objective or {}) else 1,
+        "version": 2
+        if plan.stream > 1 or {"problem", "instances"} & {*(plan.objective or ())}
+        else 1,
         "csemo_version": __version__,
         "stream_version": plan.stream,
         "seed": str(plan.seed),
@@ -30,14 +32,18 @@ def write(folder: Path, plan: Plan) -> None:
         "max_evaluations": plan.max_evaluations,
         "trace": plan.trace,
         "objective": plan.objective,
-        "settings": [
-            {"setting": s.key, **asdict(s), "step_label": step, "start_label": start}
-            for s, step, start in plan.entries
-        ],
+        "settings": list(map(_item, plan.entries)),
     }
     with replacing(folder / NAME) as file:
         json.dump(document, file, indent=1)
         file.write("\n")
+
+
+def _item(entry: Entry) -> dict[str, object]:
+    s = entry.setting
+    item = {"setting": s.key, **dict(list(asdict(s).items())[:6]), **s.additions}
+    item.update(step_label=entry.step_label, start_label=entry.start_label)
+    return item | ({} if entry.rate_label == "1/n" else {"rate_label": entry.rate_label})
 
 
 def read(folder: Path) -> Plan:
@@ -59,7 +65,7 @@ def read(folder: Path) -> Plan:
         raise
     except KeyError as error:
         raise StudyError(f"{path} is damaged: it lacks {error}") from error
-    except (TypeError, ValueError, RecursionError) as error:
+    except (TypeError, ValueError, AttributeError, RecursionError) as error:
         raise StudyError(f"{path} is damaged: {error}") from error
 
 
@@ -68,7 +74,7 @@ def _plan(document: dict[str, Any]) -> Plan:
     entries = tuple(_entry(item, objective is None) for item in document["settings"])
     if not entries:
         raise ValueError("it has no settings")
-    return Plan(
+    plan = Plan(
         entries,
         integer(document["runs"], "runs", 1),
         integer(int(document["seed"]), "seed", 0, 2**MAX_SEED_BITS),
@@ -76,17 +82,26 @@ def _plan(document: dict[str, Any]) -> Plan:
         flag(document["trace"], "trace"),
         None if objective is None else {**objective, "name": str(objective["name"])},
     )
+    for setting in plan.settings.values():
+        plan.goal(setting)  # each has its objective
+    return plan
 
 
 def _entry(item: dict[str, Any], on_benchmark: bool) -> Entry:
+    law, rate = choice(item["law"], "law", (*LAWS, NO_LAW)), item.get("rate")
     setting = Setting(
         choice(item["algorithm"], "algorithm", ALGORITHMS),
-        choice(item["law"], "law", (*LAWS, NO_LAW)),
-        float(item["parameter"]),
+        law,
+        TableLaw(dict(item["parameter"]))._table if law == "table" else float(item["parameter"]),
         integer(item["n"], "n", 1),
         integer(item["a"], "a", 0) if on_benchmark else None,
         integer(item["start"], "start", 0) if on_benchmark else None,
+        None if rate is None else float(rate),
+        choice(item.get("boundary", "discard"), "boundary", BOUNDARIES),
+        flag(item.get("skip", False), "skip"),
+        tuple((name, value) for name, value in item.get("parameters", ())),
     )
     if setting.key != item["setting"]:
         raise ValueError(f"the values of setting {item['setting']} have been changed")
-    return Entry(setting, str(item["step_label"]), str(item["start_label"]))
+    labels = item["step_label"], item["start_label"], item.get("rate_label", "1/n")
+    return Entry(setting, *map(str, labels))

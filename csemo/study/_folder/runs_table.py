@@ -2,15 +2,18 @@
 
 import codecs
 import csv
+import math
 import re
 from collections.abc import Iterator
 from operator import itemgetter
 from pathlib import Path
 
-from csemo._backends.contract import IntArray
-from csemo._search.laws import BilateralGeometric
+from csemo._backends.contract import NO_LAW, IntArray
+from csemo._results.tables import cell_text
+from csemo._search.laws import BilateralGeometric, TableLaw
 from csemo._support.files import replacing
 from csemo.study._outcomes import FIELDS, Outcomes
+from csemo.study._plan.grid import label_of
 from csemo.study._plan.plan import SEED_RANGE, Plan, Setting, StudyError
 
 NAME = "runs.csv"
@@ -23,25 +26,48 @@ COLUMNS = (
 _NEEDED = ("setting", "stop_reason", "seed", "run", "cover", *FIELDS)
 _STOP_REASONS = ("max_evaluations", "front_covered", "exhausted")
 _WHOLE = re.compile(r"(\d{1,19})(?:[.,]0{1,2})?", re.ASCII)
+_OF_SETTING = COLUMNS.index("run")
+_IN_SUMMARIES = ("runs", "finished", "feasible", "share", "best")
 
 
-def setting_cells(setting: Setting) -> list[str | int | float | None]:
-    """The values of the columns up to `start`."""
-    step = setting.step
+def setting_cells(plan: Plan, setting: Setting) -> dict[str, object]:
+    """The columns before `run`."""
+    s, step = setting, setting.step
     mean_step = float(f"{step.mean_step:.12g}") if isinstance(step, BilateralGeometric) else None
-    law = setting.algorithm, setting.law, setting.parameter or None, mean_step
-    return [setting.key, *law, setting.a, setting.n, setting.start]
+    parameter = label_of(step) if isinstance(step, TableLaw) else s.parameter or None
+    values = s.key, s.algorithm, s.law, parameter, mean_step, s.a, s.n, s.start
+    cells: dict[str, object] = dict(zip(COLUMNS, values, strict=False))
+    rate = s.rate or (1 / s.n if s.algorithm == "gsemo" else None)
+    mutation = {"rate": rate, "boundary": s.boundary, "skip": s.skip}
+    cells.update({name: v for name, v in mutation.items() if name in plan.additions})
+    taken = {*COLUMNS, *mutation, *_IN_SUMMARIES}
+    for name, value in s.parameters:
+        if name != "n" or not plan.n_is_a_parameter:
+            while name.lower() in taken:
+                name += "_"
+            taken.add(name.lower())
+            cells[name] = value
+    return cells
 
 
-def _stop_reason(plan: Plan, finished: bool, evaluations: int) -> str:
+def header_of(plan: Plan) -> list[str]:
+    return [*setting_cells(plan, plan.entries[0].setting), *COLUMNS[_OF_SETTING:]]
+
+
+def _quoted(cell: object) -> str:
+    text = cell_text(cell)
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;|]|^ ', text) else text
+
+
+def _stop_reason(plan: Plan, setting: Setting, finished: bool, evaluations: int) -> str:
     if finished:
         return "front_covered"
-    is_early = plan.stream > 1 and evaluations < (plan.max_evaluations or 0)
+    is_early = setting.law == NO_LAW and evaluations < (plan.max_evaluations or math.inf)
     return "exhausted" if is_early else "max_evaluations"
 
 
 def lines(plan: Plan, setting: Setting, runs: IntArray, rows: IntArray) -> Iterator[str]:
-    head = ",".join("" if cell is None else str(cell) for cell in setting_cells(setting))
+    head = ",".join(map(_quoted, setting_cells(plan, setting).values()))
     goal = plan.goal(setting)
     for at in range(0, len(runs), 4096):
         part = slice(at, at + 4096)
@@ -52,14 +78,15 @@ def lines(plan: Plan, setting: Setting, runs: IntArray, rows: IntArray) -> Itera
             yield (
                 f"{head},{run},{seed},{evaluations},{iterations},{first_hit or ''},"
                 f"{evaluations - first_hit if finished else ''},{origin_hit or ''},{discarded},"
-                f"{size},{covered if goal else ''},{_stop_reason(plan, finished, evaluations)}\n"
+                f"{size},{covered if goal else ''},"
+                f"{_stop_reason(plan, setting, finished, evaluations)}\n"
             )
 
 
 def write(folder: Path, outcomes: Outcomes) -> None:
     """The whole table, in the order of the plan."""
     with replacing(folder / NAME) as file:
-        file.write(",".join(COLUMNS) + "\n")
+        file.write(",".join(header_of(outcomes.plan)) + "\n")
         for setting, runs, rows in outcomes:
             file.writelines(lines(outcomes.plan, setting, runs, rows))
 
@@ -108,7 +135,8 @@ class _Reader:
                 f"the first row must be a header with one each of {', '.join(missing)}"
             )
         pick = itemgetter(*map(header.index, _NEEDED))
-        foreign = {name for name in header if name and name not in COLUMNS}
+        known = {"", *map(str.lower, header_of(self.outcomes.plan))}
+        foreign = set(header) - known
         unnamed = [i for i, name in enumerate(header) if not name]
         width = max(map(header.index, _NEEDED)) + 1
         for cells in csv.reader(self.lines, delimiter=delimiter, skipinitialspace=True):
@@ -141,7 +169,8 @@ class _Reader:
         setting = plan.settings[key]
         goal = plan.goal(setting)
         finished = covered == goal
-        if stop_reason.strip().lower() != (reason := _stop_reason(plan, finished, evaluations)):
+        reason = _stop_reason(plan, setting, finished, evaluations)
+        if stop_reason.strip().lower() != reason:
             raise ValueError(f"stop_reason is {stop_reason!r}, not {reason!r}")
         if (
             not 0 <= min(row) <= max(row) == evaluations < 2**63

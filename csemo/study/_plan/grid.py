@@ -1,17 +1,29 @@
 """Expands the axes of a sweep into settings."""
 
+import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
-from itertools import product
+from itertools import islice, product
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from csemo._backends.contract import ALGORITHMS, NO_LAW
+from csemo._backends.contract import ALGORITHMS, LIMIT, NO_LAW, Parameter, Point
+from csemo._problems.in_file import short_hash
+from csemo._problems.integer_problem import IntegerProblem
 from csemo._problems.rudolph import MAX_START_NORM, RudolphBenchmark
-from csemo._search.laws import DEFAULT_STEP, BilateralGeometric, PowerLaw, StepLaw, checked_law
-from csemo._support.arguments import choice, integer, plain, real, shown
+from csemo._search.laws import (
+    DEFAULT_STEP,
+    BilateralGeometric,
+    PowerLaw,
+    StepLaw,
+    TableLaw,
+    checked_law,
+)
+from csemo._search.settings import checked_boundary, checked_rate
+from csemo._support.arguments import choice, flag, integer, plain, real, shown
 
-from .plan import Entry, Setting
+from .plan import Entry, Parameters, Setting
 
 MAX_SETTINGS = 100_000
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,2})?"
@@ -27,7 +39,7 @@ class Step(NamedTuple):
     label: str
     law_at: Callable[[int | None], StepLaw]
 
-    def for_algorithm(self, name: str, a: int | None) -> tuple[str, float, str]:
+    def for_algorithm(self, name: str, a: int | None) -> tuple[str, Parameter, str]:
         """The law's name, its parameter and its label."""
         if not ALGORITHMS[name].uses_law:
             return NO_LAW, 0.0, "its own moves"
@@ -59,6 +71,11 @@ def scaled(value: object, name: str, a: int | None) -> Any:
 
 
 def label_of(law: StepLaw) -> str:
+    if isinstance(law, TableLaw):
+        weights = law.weights
+        if len(weights) <= 3:
+            return f"table {' '.join(f'{size}:{weight:.15g}' for size, weight in weights.items())}"
+        return f"table of {len(weights)} sizes #{short_hash(repr(weights).encode())[:4]}"
     if isinstance(law, PowerLaw):
         return f"power law beta={law.beta:.15g}"
     return f"geometric q={law.q:.15g}" if isinstance(law, BilateralGeometric) else "unit"
@@ -88,29 +105,111 @@ def start_at(start: object, a: int) -> int:
     return integer(distance, "start", 0, MAX_START_NORM)
 
 
+class Mutations(NamedTuple):
+    """The axes beside the algorithm and the law, as given."""
+
+    rate: object = None
+    boundary: object = "discard"
+    skip: object = False
+
+    def varied(self, entry: Entry, lower: Point, upper: Point) -> Iterator[Entry]:
+        """An algorithm that has no rate or no boundary rule runs once, without."""
+        s = entry.setting
+        rates = axis(self.rate, "rate") if s.algorithm == "gsemo" else [None]
+        boundaries = axis(self.boundary, "boundary") if s.law != NO_LAW else ["discard"]
+        for given, boundary, skip in product(rates, boundaries, axis(self.skip, "skip")):
+            rate, label = rate_at(given, s.n)
+            setting = replace(
+                s,
+                rate=checked_rate(rate, s.algorithm, s.n),
+                boundary=checked_boundary(boundary, s.algorithm, lower, upper),
+                skip=flag(skip, "skip"),
+            )
+            yield entry._replace(setting=setting, rate_label=label)
+
+    def require_a_use(self, algorithms: object) -> None:
+        names = _algorithms(algorithms)
+        if self.rate is not None and "gsemo" not in names:
+            raise ValueError("rate is for GSEMO, and algorithm does not have it")
+        has_law = any(ALGORITHMS[name].uses_law for name in names)
+        if not has_law and axis(self.boundary, "boundary") != ["discard"]:
+            raise ValueError("boundary is for SEMO and GSEMO, and algorithm has neither")
+
+
+def rate_at(given: object, n: int) -> tuple[float | None, str]:
+    """The probability, and its label."""
+    if given is None:
+        return None, "1/n"
+    if not isinstance(given, str):
+        return (rate := real(given, "rate", 0)), f"{rate:.15g}"
+    if not (match := re.fullmatch(rf"({_NUMBER})/n", text := given.replace(" ", ""))):
+        raise ValueError(f"rate must be a number or a multiple of 1/n like 2/n, not {given!r}")
+    return float(match[1]) / n, text
+
+
 def benchmark_grid(
-    algorithm: object, steps: list[Step], a: object, n: object, start: object
+    algorithm: object,
+    steps: list[Step],
+    a: object,
+    n: object,
+    start: object,
+    mutations: Mutations = Mutations(),  # noqa: B008
 ) -> list[Entry]:
-    axes = _algorithms(algorithm), axis(n, "n"), axis(start, "start"), steps, axis(a, "a")
-    entries: list[Entry] = []
-    for name, n_value, distance, step, a_value in product(*axes):
-        if len(entries) == MAX_SETTINGS:
-            raise ValueError(f"a grid must have at most {MAX_SETTINGS:,} points")
-        problem = RudolphBenchmark(a_value, n_value)
-        law, parameter, label = step.for_algorithm(name, problem.a)
-        at = start_at(distance, problem.a)
-        setting = Setting(name, law, parameter, problem.n, problem.a, at)
-        start_label = distance.replace(" ", "") if isinstance(distance, str) else shown(at)
-        entries.append(Entry(setting, label, start_label))
-    return list(dict.fromkeys(entries))
+    def entries() -> Iterator[Entry]:
+        axes = _algorithms(algorithm), axis(n, "n"), axis(start, "start"), steps, axis(a, "a")
+        for name, n_value, distance, step, a_value in product(*axes):
+            problem = RudolphBenchmark(a_value, n_value)
+            law, parameter, label = step.for_algorithm(name, problem.a)
+            at = start_at(distance, problem.a)
+            setting = Setting(name, law, parameter, problem.n, problem.a, at)
+            start_label = distance.replace(" ", "") if isinstance(distance, str) else shown(at)
+            yield from mutations.varied(Entry(setting, label, start_label), (-LIMIT,), (LIMIT,))
+
+    return _distinct(entries())
 
 
-def objective_grid(algorithm: object, steps: list[Step], n: int) -> list[Entry]:
-    entries = []
-    for name, step in product(_algorithms(algorithm), steps):
-        law, parameter, label = step.for_algorithm(name, None)
-        entries.append(Entry(Setting(name, law, parameter, n, None, None), label, ""))
-    return list(dict.fromkeys(entries))
+def objective_grid(
+    algorithm: object,
+    steps: list[Step],
+    problems: dict[Parameters, IntegerProblem],
+    mutations: Mutations,
+) -> list[Entry]:
+    def entries() -> Iterator[Entry]:
+        for name, step, given in product(_algorithms(algorithm), steps, problems):
+            (law, parameter, label), problem = step.for_algorithm(name, None), problems[given]
+            setting = Setting(name, law, parameter, problem.n, None, None, parameters=given)
+            yield from mutations.varied(Entry(setting, label, ""), problem.lower, problem.upper)
+
+    return _distinct(entries())
+
+
+def parameter_grid(parameters: object) -> list[Parameters]:
+    if not isinstance(parameters, Mapping) or not parameters:
+        raise TypeError(f"parameters must be a dict of names to values, not {shown(parameters)}")
+    axes = []
+    for name, values in parameters.items():
+        if not isinstance(name, str) or not name.isidentifier():
+            raise ValueError(f"parameters must have names of arguments as keys, not {shown(name)}")
+        axes.append([(name, _parameter(v, name)) for v in axis(values, f"parameters[{name!r}]")])
+    return _distinct(tuple(sorted(pairs)) for pairs in product(*axes))
+
+
+def _parameter(given: object, name: str) -> int | float | str:
+    value = plain(given)
+    if isinstance(value, int) or (isinstance(value, float) and math.isfinite(value)):
+        return value
+    if isinstance(value, str) and value.isprintable():
+        return str(value)
+    raise TypeError(
+        f"parameters[{name!r}] must hold finite numbers or printable strings, not {shown(given)}"
+    )
+
+
+def _distinct(points: Iterable[T]) -> list[T]:
+    listed = list(islice(points, MAX_SETTINGS + 1))
+    if len(listed) > MAX_SETTINGS:
+        raise ValueError(f"a grid must have at most {MAX_SETTINGS:,} points")
+    return list(dict.fromkeys(listed))
 
 
 def _algorithms(algorithm: object) -> list[str]:

@@ -5,6 +5,7 @@ import json
 from functools import partial
 from typing import Any
 
+from csemo._problems.families import MadeInFile
 from csemo._problems.forms import Description
 from csemo._problems.in_file import InFile, short_hash
 from csemo._problems.integer_problem import IntegerProblem
@@ -12,7 +13,10 @@ from csemo._problems.problem import Problem
 from csemo._search.run import Run
 from csemo._search.settings import settings_of
 from csemo._search.stop_rules import finish
+from csemo._support.arguments import flag
 from csemo._support.exact_json import encode
+
+from .plan import Parameters, instance_key
 
 NOISY = "noisy"
 
@@ -28,7 +32,7 @@ def identity(
         raise ValueError("fun cannot be the benchmark: give a, n and start instead")
     probes = []
     for _ in range(1 if expected else 2):
-        run = Run(problem, settings_of(problem, rng=0, resample=resample), backend)
+        run = Run(problem, settings_of(problem, rng=0), backend)
         result = run.result(finish(run, len(run.settings.starts)))
         probes.append([result.exact_F.tolist(), result.violation])
     name, source = _name_and_source(given.fun)
@@ -40,7 +44,7 @@ def identity(
         "x0": problem.starts,
         "bounds": (problem.lower, problem.upper),
         "maximize": problem.maximize,
-        "resample": bool(resample),
+        "resample": flag(resample, "resample"),
         "as_array": problem.as_array,
     }
     if signature := problem.signature():
@@ -48,7 +52,15 @@ def identity(
     return dict(json.loads(json.dumps(encode(described))))
 
 
+def family_identity(family: object, instances: dict[Parameters, dict[str, Any]]) -> dict[str, Any]:
+    name, source = _name_and_source(family)
+    by_key = {instance_key(parameters): instance for parameters, instance in instances.items()}
+    return {"name": name, "source": source, "instances": by_key}
+
+
 def _name_and_source(fun: object) -> tuple[str, str | None]:
+    if isinstance(fun, MadeInFile):
+        return _name_and_source(fun.load())
     if isinstance(fun, InFile):
         return fun.name, fun.digest
     if isinstance(fun, Problem):

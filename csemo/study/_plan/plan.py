@@ -2,14 +2,14 @@
 
 import hashlib
 import json
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import asdict, dataclass, fields
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from csemo._backends.contract import ALGORITHMS, Point
+from csemo._backends.contract import Parameter, Point, stream_of
 from csemo._problems.rudolph import RudolphBenchmark, paper_start
 from csemo._search.laws import StepLaw, law_named
 
@@ -18,25 +18,57 @@ SEED_RANGE = 10**15
 MAX_RUNS = 10**8
 
 
+Parameters: TypeAlias = tuple[tuple[str, int | float | str], ...]
+"""Of a function that makes problems: names in alphabetical order, each with its value."""
+
+
+def instance_key(parameters: Parameters) -> str:
+    return json.dumps(dict(parameters))
+
+
 class StudyError(ValueError):
     """A folder cannot be used as the study that was asked for."""
 
 
 @dataclass(frozen=True)
 class Setting:
-    """One point of a grid. `a` and `start` are None on a user's objective."""
+    """One point of a grid. `a` and `start` are None unless it is on Rudolph's benchmark."""
 
     algorithm: str
     law: str
-    parameter: float
+    parameter: Parameter
     n: int
     a: int | None
     start: int | None
+    rate: float | None = None
+    boundary: str = "discard"
+    skip: bool = False
+    parameters: Parameters = ()
+
+    @property
+    def additions(self) -> dict[str, object]:
+        """The last four fields, where they are not at their defaults."""
+        given = (field for field in fields(self)[6:] if getattr(self, field.name) != field.default)
+        return {field.name: getattr(self, field.name) for field in given}
+
+    @property
+    def identity(self) -> list[object]:
+        first: list[object] = [self.algorithm, self.law, self.parameter, self.n, self.a, self.start]
+        return [*first, self.additions] if self.additions else first
+
+    @property
+    def instance(self) -> tuple[object, ...]:
+        """Settings with the same one are different ways to solve one problem."""
+        return self.n, self.a, self.start, instance_key(self.parameters)
+
+    @property
+    def stream(self) -> int:
+        return stream_of(self.algorithm, self.law, self.rate, self.boundary, self.skip)
 
     @cached_property
     def key(self) -> str:
         """It starts with a letter, so that no spreadsheet takes it for a number."""
-        return "s" + _digest(astuple(self))[:11]
+        return "s" + _digest(self.identity)[:11]
 
     @property
     def step(self) -> StepLaw | None:
@@ -52,7 +84,7 @@ class Setting:
         return ((self.first_seed(root) + runs) % SEED_RANGE).astype(np.uint64)
 
     def first_seed(self, root: int) -> int:
-        return int(_digest([hex(root), *astuple(self)]), 16) % SEED_RANGE
+        return int(_digest([hex(root), *self.identity]), 16) % SEED_RANGE
 
 
 def _digest(items: object) -> str:
@@ -65,6 +97,7 @@ class Entry(NamedTuple):
     setting: Setting
     step_label: str
     start_label: str
+    rate_label: str = "1/n"
 
 
 @dataclass(frozen=True)
@@ -75,7 +108,7 @@ class Plan:
     max_evaluations: int | None
     trace: bool
     objective: dict[str, Any] | None = None
-    """What identifies a user's objective."""
+    """What identifies a user's objective. That of a family of problems holds `instances`."""
 
     def __post_init__(self) -> None:
         if self.total_runs > MAX_RUNS:
@@ -86,6 +119,15 @@ class Plan:
     @cached_property
     def settings(self) -> dict[str, Setting]:
         return {entry.setting.key: entry.setting for entry in self.entries}
+
+    @cached_property
+    def additions(self) -> set[str]:
+        return {name for setting in self.settings.values() for name in setting.additions}
+
+    @cached_property
+    def n_is_a_parameter(self) -> bool:
+        """True if the parameter n is the number of variables, and so needs no column of its own."""
+        return all(dict(s.parameters).get("n") == s.n for s in self.settings.values())
 
     @property
     def total_runs(self) -> int:
@@ -98,13 +140,19 @@ class Plan:
     @property
     def stream(self) -> int:
         """The newest that any of its settings uses."""
-        return max(ALGORITHMS[s.algorithm].stream for s in self.settings.values())
+        return max(s.stream for s in self.settings.values())
+
+    def objective_of(self, setting: Setting) -> dict[str, Any]:
+        objective = self.objective or {}
+        if "instances" in objective:
+            return dict(objective["instances"][instance_key(setting.parameters)])
+        return objective
 
     def goal(self, setting: Setting) -> int | None:
         """How many values a run is to cover: the benchmark's front, or a problem's target."""
         if setting.a is not None:
             return 2 * setting.a + 1
-        return len((self.objective or {}).get("problem", {}).get("target") or ()) or None
+        return len(self.objective_of(setting).get("problem", {}).get("target") or ()) or None
 
     def differences(self, stored: "Plan") -> tuple[list[str], list[str]]:
         """How this plan contradicts a stored one, and how it merely adds to it."""
@@ -114,19 +162,29 @@ class Plan:
             if getattr(self, name) != getattr(stored, name)
         ]
         mine, theirs = self.objective or {}, stored.objective or {}
-        if changed := sorted(key for key in mine | theirs if mine.get(key) != theirs.get(key)):
-            conflicts.append(f"the objective differs in: {', '.join(changed)}")
+        pairs = [("", mine | {"instances": None}, theirs | {"instances": None})]
+        for key, instance in mine.get("instances", {}).items():
+            pairs.append((f" for {key}", instance, theirs.get("instances", {}).get(key, instance)))
+        for place, new, old in pairs:
+            if changed := sorted(key for key in new | old if new.get(key) != old.get(key)):
+                conflicts.append(f"the objective{place} differs in: {', '.join(changed)}")
+                break
+        skips = [{s.skip for s in plan.settings.values()} for plan in (stored, self)]
+        if skips[0].isdisjoint(skips[1]):
+            conflicts.append(f"skip is {skips[0].pop()} there and {skips[1].pop()} here")
+            return conflicts, []
         additions: list[str] = []
         if self.runs != stored.runs:
             kind = additions if self.runs > stored.runs else conflicts
             kind.append(f"runs is {stored.runs} there and {self.runs} here")
         if lacking := stored.settings.keys() - self.settings.keys():
-            one = asdict(stored.settings[min(lacking)])
-            example = ", ".join(f"{axis} {v}" for axis, v in one.items() if v is not None)
+            one = stored.settings[min(lacking)]
+            axes = dict(list(asdict(one).items())[:6]) | one.additions
+            example = ", ".join(f"{axis} {v!s:.60}" for axis, v in axes.items() if v is not None)
             conflicts.append(
                 f"this grid lacks {len(lacking)} of its points, such as ({example}); "
                 "to extend a study, list its old values too"
             )
-        if new := self.settings.keys() - stored.settings.keys():
-            additions.append(f"this grid has {len(new)} new point(s)")
+        if added := self.settings.keys() - stored.settings.keys():
+            additions.append(f"this grid has {len(added)} new point(s)")
         return conflicts, additions

@@ -1,6 +1,8 @@
 """How the runtime of power-law steps grows with a: the paper's open question, as a study."""
 
 import math
+from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -9,14 +11,16 @@ from csemo._backends.contract import FloatArray
 from csemo._problems.rudolph import MAX_A
 from csemo._results.trace import Trace
 from csemo._search.laws import PowerLaw
-from csemo._support.arguments import integer
+from csemo._support.arguments import flag, integer
 from csemo._support.files import PathLike
 from csemo._workers.pools import ExecutorLike
-from csemo.study._analysis.figures import new_figure
-from csemo.study._analysis.report import publish
+from csemo.study._analysis.publishing import COLUMN, FORMATS, Look, look_of, publish
+from csemo.study._analysis.style import Style, add_legend, new_figure, styles_of
 from csemo.study._analysis.tables import Report, Table, number
 from csemo.study._estimates import Estimate, estimate, student_95
-from csemo.study._plan.grid import Axis, axis, benchmark_grid, steps_of
+from csemo.study._folder import details
+from csemo.study._plan.grid import Axis, Mutations, axis, benchmark_grid, steps_of
+from csemo.study._plan.plan import Setting
 from csemo.study._study import Study, Summary
 from csemo.study._sweep import carry_out, plan_of
 
@@ -29,29 +33,43 @@ def growth(
     *,
     max_a: int = 10**6,
     beta: Axis[float] = (1.2, 1.5, 1.8),
-    n: int = 2,
+    n: Axis[int] = 2,
     runs: int = 30,
     seed: int = 0,
     extend: bool = False,
     workers: int | None = None,
     executor: ExecutorLike | None = None,
     progress: bool = False,
+    skip: bool = False,
+    min_a: int = 100,
+    formats: Axis[str] = FORMATS,
 ) -> Report:
-    """Measure GSEMO from (0, 100a, 0, ...) at a = 100, 300, 1000, ... up to `max_a`.
+    """Measure GSEMO from (0, 100a, 0, ...) at a = 100, 300, 1000, ..., from `min_a` to `max_a`.
 
-    The report fits growth laws for each beta, and gives the population size in each phase.
+    For each n and beta, the report gives the time until 99% of the front is covered and the rest,
+    fits growth laws, and gives the population sizes. `skip` is as for `minimize`.
     """
-    largest = integer(max_a, "max_a", 1000, MAX_A)
-    sizes = [a for k in range(2, 8) for a in (10**k, 3 * 10**k) if a <= largest]
+    least, largest = integer(min_a, "min_a", 100, MAX_A), integer(max_a, "max_a", 1000, MAX_A)
+    sizes = [a for k in range(2, 8) for a in (10**k, 3 * 10**k) if least <= a <= largest]
+    if not sizes:
+        raise ValueError("min_a and max_a must leave one of 100, 300, 1000, 3000 and so on")
     steps = steps_of([PowerLaw(value) for value in axis(beta, "beta")], None)
-    entries = benchmark_grid("gsemo", steps, sizes, integer(n, "n", 1), "100a")
-    plan = plan_of(entries, integer(runs, "runs", 2), seed, trace=True)
+    entries = benchmark_grid("gsemo", steps, sizes, n, "100a", Mutations(skip=flag(skip, "skip")))
+    plan, look = plan_of(entries, integer(runs, "runs", 2), seed, trace=True), look_of(formats)
     study = carry_out(plan, out, None, extend, workers, executor, progress=progress)
-    curves: dict[float, list[Point]] = {}
-    for record in study.summary():
-        curves.setdefault(record["parameter"], []).append(_point(study, record))
-    tables = [_measurements(curves), _fits(curves)]
-    return publish(tables, study.folder, "growth", lambda: {"growth": _figure(curves)})
+    return growth_report([study], study.folder, look)
+
+
+def growth_report(studies: list[Study], folder: Path, look: Look) -> Report:
+    curves: Curves = {}
+    for study in studies:
+        for record in study.summary():
+            key = record["n"], record["parameter"]
+            curves.setdefault(key, []).append(_point(study, record))
+    tables = [_measurements(curves), _last_gaps(curves)]
+    if all(len(points) > 2 for points in curves.values()):
+        tables.append(_fits(curves))
+    return publish(tables, folder, "growth", look, lambda: {"growth": _figure(curves)})
 
 
 class Point(NamedTuple):
@@ -62,15 +80,39 @@ class Point(NamedTuple):
     evaluations: Estimate
     first_hit: Estimate
     cover: Estimate
+    nearly_all: Estimate
+    rest: Estimate
+    """The evaluations until 99% of the front is covered, and those after that."""
     size_before: Estimate
     size_after: Estimate
     """The population size, averaged over the evaluations before and after the first hit."""
 
 
+Curves = dict[tuple[int, float], list[Point]]
+"""By n and beta."""
+
+
 def _point(study: Study, record: Summary) -> Point:
-    sizes = np.array([mean_sizes(trace) for trace in study.traces(record["setting"])])
+    stored = [run["trace"] for run in study._records(study._setting(record["setting"]))]
+    traces = list(map(details.trace_from, stored))
+    sizes = np.array(list(map(mean_sizes, traces)))
+    ends = np.array([trace.evaluations[-1] for trace in traces])
+    nearly = np.array(
+        [s.get("nearly_all_at") or details.nearly_all_at(np.array(s["found_at"])) for s in stored]
+    )
     counts = record["evaluations"], record["first_hit"], record["cover"]
-    return Point(2 * record["a"] + 1, *counts, estimate(sizes[:, 0]), estimate(sizes[:, 1]))
+    parts = map(estimate, (nearly, ends - nearly, sizes[:, 0], sizes[:, 1]))
+    return Point(2 * record["a"] + 1, *counts, *parts)
+
+
+def predicted_slope(n: int) -> float:
+    """A gap in a full front fills with the chance 1 / (N * this) in each iteration."""
+    return float(n * (1 - 1 / n) ** (1 - n))
+
+
+def predicted_rest(n: int, columns: int) -> float:
+    """Over N: the time to collect the last 1% of the columns as coupons."""
+    return predicted_slope(n) * float(np.sum(1 / np.arange(1, math.ceil(columns / 100) + 1)))
 
 
 def mean_sizes(trace: Trace) -> tuple[float, float]:
@@ -112,37 +154,71 @@ def _per_column(
     return np.log(columns), mean / columns, sd / np.sqrt(runs) / columns
 
 
-def _measurements(curves: dict[float, list[Point]]) -> Table:
-    def cell(value: Estimate, unit: float, digits: int) -> str:
-        margin = (value.high - value.mean) / unit
-        return f"{number(value.mean / unit, digits)} ± {number(margin, digits)}"
+def _cell(value: Estimate, unit: float, digits: int) -> str:
+    margin = (value.high - value.mean) / unit
+    return f"{number(value.mean / unit, digits)} ± {number(margin, digits)}"
 
+
+def _by_size(
+    title: str,
+    header: list[str],
+    note: str,
+    curves: Curves,
+    cells: Callable[[int, Point], list[str]],
+) -> Table:
     rows = [
-        [
-            f"{beta:g}",
-            number(p.columns // 2),
-            cell(p.evaluations, p.columns, 1),
-            cell(p.first_hit, 1, 0),
-            cell(p.size_before, 1, 1),
-            cell(p.size_after, p.columns / 100, 1),
-        ]
-        for beta, points in curves.items()
+        [str(n), f"{beta:g}", number(p.columns // 2), *cells(n, p)]
+        for (n, beta), points in curves.items()
         for p in points
     ]
-    header = ["beta", "a", "total / N", "first hit", "size before hit", "size after, % of N"]
-    notes = ["N = 2a + 1 is the size of the front. Means ± half of a 95% interval."]
-    return Table("Evaluations and population sizes", header, rows, notes, labels=0)
+    return Table(title, ["n", "β", "a", *header], rows, [note], labels=0, keys=3)
 
 
-def _fits(curves: dict[float, list[Point]]) -> Table:
+def _measurements(curves: Curves) -> Table:
+    return _by_size(
+        "Evaluations and population sizes",
+        ["total / N", "first hit", "size before hit", "size after, % of N"],
+        "N = 2a + 1 is the size of the front. Means ± half of a 95% interval.",
+        curves,
+        lambda n, p: [
+            _cell(p.evaluations, p.columns, 1),
+            _cell(p.first_hit, 1, 0),
+            _cell(p.size_before, 1, 1),
+            _cell(p.size_after, p.columns / 100, 1),
+        ],
+    )
+
+
+def _last_gaps(curves: Curves) -> Table:
+    return _by_size(
+        "Evaluations until 99% of the front is covered, and the rest",
+        ["until 99% / N", "rest / N", "predicted"],
+        "Predicted: each gap fills with the chance (1/n) (1 - 1/n)^(n - 1) / N in each iteration.",
+        curves,
+        lambda n, p: [
+            _cell(p.nearly_all, p.columns, 1),
+            _cell(p.rest, p.columns, 1),
+            number(predicted_rest(n, p.columns), 1),
+        ],
+    )
+
+
+def _fits(curves: Curves) -> Table:
+    phases = {"total": "evaluations", "after the first hit": "cover"}
+    phases |= {"until 99%": "nearly_all", "rest": "rest"}
     rows = [
-        [f"{beta:g}", title, formula, number(misfit, 1)]
-        for beta, points in curves.items()
-        for title, phase in (("total", "evaluations"), ("after the first hit", "cover"))
+        [str(n), f"{beta:g}", title, formula, number(misfit, 1)]
+        for (n, beta), points in curves.items()
+        for title, phase in phases.items()
         for formula, misfit in _laws(*_per_column(points, phase))
     ]
-    notes = ["Misfit is chi-squared per degree of freedom: near 1 if the law is right."]
-    return Table("Fitted growth laws", ["beta", "phase", "evaluations", "misfit"], rows, notes, 3)
+    slopes = ", ".join(dict.fromkeys(f"{predicted_slope(n):.2f} for n = {n}" for n, _ in curves))
+    notes = [
+        "Misfit is chi-squared per degree of freedom: near 1 if the law is right.",
+        f"The predicted factor of ln N in the rest is {slopes}.",
+    ]
+    header = ["n", "β", "phase", "evaluations", "misfit"]
+    return Table("Fitted growth laws", header, rows, notes, labels=4, keys=3)
 
 
 def _laws(x: FloatArray, y: FloatArray, errors: FloatArray) -> list[tuple[str, float]]:
@@ -157,28 +233,28 @@ def _laws(x: FloatArray, y: FloatArray, errors: FloatArray) -> list[tuple[str, f
     ]
 
 
-def _figure(curves: dict[float, list[Point]]) -> "Figure":
-    figure, (total, first, sizes) = new_figure(3, width=13, height=4.2)
-    for i, (beta, points) in enumerate(curves.items()):
-        x, y, errors = _per_column(points)
-        a, fit, color = [p.columns // 2 for p in points], fit_line(x, y, errors), f"C{i % 10}"
-        margins = student_95(points[0].evaluations.runs - 1) * errors
-        total.errorbar(a, y, margins, fmt="o", color=color, capsize=2, label=f"β = {beta:g}")
-        total.plot(a, fit.intercept + fit.slope * x, color=color, linewidth=1)
-        power = fit_line(x, np.log(y), errors / y)
-        total.plot(a, np.exp(power.intercept + power.slope * x), "--", color=color, linewidth=1)
-        first.plot(a, [p.first_hit.mean / p.columns for p in points], "o-", color=color)
-        sizes.plot(a, [p.size_before.mean for p in points], "o-", color=color)
-        sizes.plot(a, [p.size_after.mean for p in points], "s:", color=color, markersize=4)
-    total.set(
-        ylabel="evaluations / (2a + 1)",
-        title="total; fits: N ln N (solid), a power (dashed)",
-        ylim=(0, None),
+def _figure(curves: Curves) -> "Figure":
+    caption = (
+        "GSEMO's evaluations for each front point, in units of c = n (1 - 1/n)^(1 - n). Means "
+        "with 95% intervals. Thick and grey: the prediction for the last 1%."
     )
-    first.set(ylabel="evaluations / (2a + 1)", title="first hit", yscale="log")
-    sizes.set(ylabel="mean population size", title="before (solid), after (dotted) the first hit")
-    sizes.set_yscale("log")
-    for ax in (total, first, sizes):
-        ax.set(xscale="log", xlabel="a")
-    total.legend()
+    figure, axes = new_figure(COLUMN, caption, panels=3)
+    styles = styles_of([Setting("gsemo", "power", beta, n, None, None) for n, beta in curves])
+    ns, by_beta = sorted({n for n, _ in curves}), dict[float, Style]()
+    for ((n, beta), points), style in zip(curves.items(), styles, strict=True):
+        style = by_beta.setdefault(beta, style) | {"linestyle": ("-", "--", ":")[ns.index(n) % 3]}
+        a, unit = [p.columns // 2 for p in points], predicted_slope(n)
+        for ax, phase in zip(axes, ("evaluations", "nearly_all", "rest"), strict=True):
+            mean, _, low, high = np.array(
+                [np.divide(getattr(p, phase)[1:], p.columns * unit) for p in points]
+            ).T
+            ax.plot(a, mean, label=f"β = {beta:g}" + f", n = {n}" * (len(ns) > 1), **style)
+            ax.vlines(a, low, high, style["color"], linewidth=0.6)
+    sizes = sorted({p.columns for points in curves.values() for p in points})
+    predicted = [predicted_rest(1, size) for size in sizes]
+    axes[2].plot([size // 2 for size in sizes], predicted, color="0.8", linewidth=5, zorder=1)
+    for ax, name in zip(axes, ("total", "until 99%", "the rest"), strict=True):
+        ax.set(xscale="log", ylabel=f"{name} / (cN)", ylim=(0, None))
+    axes[2].set_xlabel("a")
+    add_legend(figure, axes[0])
     return figure

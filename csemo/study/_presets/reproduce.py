@@ -11,11 +11,11 @@ from csemo._search.laws import BilateralGeometric, PowerLaw, UnitStep
 from csemo._support.arguments import flag, integer
 from csemo._support.files import PathLike
 from csemo._workers.pools import ExecutorLike
-from csemo.study._analysis.figures import new_figure
-from csemo.study._analysis.report import publish
+from csemo.study._analysis.publishing import COLUMN, FORMATS, Look, look_of, publish
+from csemo.study._analysis.style import add_legend, new_figure, styles_of
 from csemo.study._analysis.tables import Report, Table, number
 from csemo.study._estimates import Estimate
-from csemo.study._plan.grid import Axis, Step, axis, benchmark_grid, steps_of
+from csemo.study._plan.grid import Axis, Mutations, Step, axis, benchmark_grid, steps_of
 from csemo.study._plan.plan import Entry, Plan
 from csemo.study._study import Study, Summary
 from csemo.study._sweep import carry_out, plan_of
@@ -41,24 +41,28 @@ def reproduce(
     workers: int | None = None,
     executor: ExecutorLike | None = None,
     progress: bool = False,
+    skip: bool = False,
+    formats: Axis[str] = FORMATS,
 ) -> Report:
     """Run the paper's experiments into the folder `out`, or continue there.
 
     Scenario 1 gives its tables beside the published means, and scenario 2 its figures. The step
     size that the paper calls 1/q is taken as the mean step; `literal_q` takes it at its word.
+    `skip` is as for `minimize`, and `formats` as for `report`.
     """
-    paper = Paper(scenario, n, literal_q)
+    paper, look = Paper(scenario, n, literal_q, skip), look_of(formats)
     study = carry_out(
         paper.plan(runs, seed), out, None, extend, workers, executor, progress=progress
     )
-    return paper.report(study)
+    return paper.report(study, look)
 
 
 class Paper:
-    def __init__(self, scenario: object, n: object, literal_q: object) -> None:
+    def __init__(self, scenario: object, n: object, literal_q: object, skip: object) -> None:
         self.scenarios = sorted({integer(s, "scenario", 1, 2) for s in axis(scenario, "scenario")})
         self.ns = sorted({integer(value, "n", 2) for value in axis(n, "n")})
         self.literal_q = flag(literal_q, "literal_q")
+        self.mutations = Mutations(skip=flag(skip, "skip"))
 
     def geometric(self, size: int | None) -> Step:
         """The law of this step size, or of a/4."""
@@ -70,13 +74,14 @@ class Paper:
     def entries(self, scenario: int, n: int) -> list[Entry]:
         unit, power = steps_of([UnitStep(), PowerLaw(1.5)], None)
         sizes, a = (STEP_SIZES, A) if scenario == 1 else ([None], A_RANGE)
-        return benchmark_grid("gsemo", [unit, *map(self.geometric, sizes), power], a, n, "100a")
+        steps = [unit, *map(self.geometric, sizes), power]
+        return benchmark_grid("gsemo", steps, a, n, "100a", self.mutations)
 
     def plan(self, runs: object, seed: object) -> Plan:
         entries = [e for s in self.scenarios for n in self.ns for e in self.entries(s, n)]
         return plan_of(list(dict.fromkeys(entries)), runs, seed)
 
-    def report(self, study: Study) -> Report:
+    def report(self, study: Study, look: Look) -> Report:
         records = {record["setting"]: record for record in study.summary()}
 
         def results(scenario: int, n: int) -> list[Summary]:
@@ -89,6 +94,7 @@ class Paper:
             tables,
             study.folder,
             "tables",
+            look,
             lambda: {f"scenario2_n{n}": self.figure(n, curve) for n, curve in curves.items()},
         )
 
@@ -113,15 +119,17 @@ class Paper:
             + [cell for name in ("1st hit", "cover", "total") for cell in (name, "paper", "z")],
             rows,
             [
-                "U: unit steps. E: geometric. P: power law, beta = 1.5. Mean ± relative sd.",
+                "U: unit steps. E: geometric. P: power law, β = 1.5. Mean ± relative sd.",
                 "z: our mean less the paper's, in standard errors of that difference.",
             ]
             * (n == self.ns[-1]),
+            keys=2,
+            together=3,
         )
 
     def curve_names(self) -> list[str]:
         size = "1/q" if self.literal_q else "mean step"
-        return ["unit steps", f"geometric, {size} = a/4", "power law, beta = 1.5"]
+        return ["unit steps", f"geometric, {size} = a/4", "power law, β = 1.5"]
 
     def curve_table(self, curves: dict[int, list[Summary]]) -> Table:
         rows = [
@@ -130,20 +138,25 @@ class Paper:
             for i, a in enumerate(A_RANGE)
         ]
         title = "Scenario 2: GSEMO, mean evaluations to cover the front"
-        return Table(title, ["n", "a", *self.curve_names()], rows, labels=0)
+        return Table(title, ["n", "a", *self.curve_names()], rows, labels=0, keys=2)
 
     def figure(self, n: int, curve: list[Summary]) -> "Figure":
-        figure, (every, quick) = new_figure(2, width=10, height=4)
+        caption = (
+            f"GSEMO, n = {n}: evaluations to cover the front. Means of {curve[0]['runs']} runs, "
+            "shaded ± 1 sd. Below: without unit steps, on a linear scale."
+        )
+        figure, (every, quick) = new_figure(COLUMN, caption, panels=2)
+        styles = styles_of([entry.setting for entry in self.entries(2, n)[:: len(A_RANGE)]])
         numbers = [(record["evaluations"].mean, record["evaluations"].sd) for record in curve]
         for i, (mean, sd) in enumerate(np.reshape(numbers, (3, -1, 2)).transpose(0, 2, 1)):
             for ax in (every, quick)[: 1 + (i > 0)]:
-                ax.plot(A_RANGE, mean, f"C{i}o-", markersize=4, label=self.curve_names()[i])
-                ax.plot(A_RANGE, mean - sd, f"C{i}:", A_RANGE, mean + sd, f"C{i}:")
-        every.set(xlabel="a", ylabel="evaluations to cover the front", yscale="log")
-        quick.set(xlabel="a", ylim=(0, None), title="without unit steps, linear scale")
-        every.set_title("all three laws, log scale")
-        every.legend(fontsize="small")
-        figure.suptitle(f"GSEMO, n = {n}: mean of {curve[0]['runs']} runs; dotted: ± 1 sd")
+                ax.plot(A_RANGE, mean, label=self.curve_names()[i], **styles[i])
+                ax.fill_between(
+                    A_RANGE, mean - sd, mean + sd, facecolor=styles[i]["color"], alpha=0.2
+                )
+        every.set(ylabel="evaluations", yscale="log")
+        quick.set(xlabel="a", ylabel="evaluations", ylim=(0, None))
+        add_legend(figure, every)
         return figure
 
 

@@ -41,11 +41,13 @@ cdef class Algorithm:
     cdef Py_ssize_t n
     cdef const int64_t[::1] lower, upper
     cdef bint exhausted  # it has no point left to propose
+    cdef bint learns     # it overrides `learn`
+    cdef Py_ssize_t parent  # the slot of a member that the last point is likely to be close to
 
     # Write a point within the bounds to y and return 1, or return 0 if this try gave none.
     # Offspring that count without being evaluated go into `counts`, up to `limit` evaluations.
     cdef int propose(
         self, Parents parents, int64_t* y, Counts* counts, int64_t limit
     ) except -1 nogil
-    # Called for every evaluated point, wherever it came from. The default does nothing.
+    # If it `learns`, this is called for every evaluated point, wherever that came from.
     cdef int learn(self, Parents parents, const Evaluation* evaluation) except -1 nogil

@@ -22,7 +22,10 @@ cdef class Population:
     cdef int32_t vacancy(self) except -1 nogil
     # Lines 6 to 8 of Algorithm 1, for the values in the vacancy.
     cdef int enter(self, const int64_t* x, int64_t now) except -1 nogil
+    # The same, with a look at the member in this slot first, which often settles it.
+    cdef int enter_near(self, const int64_t* x, int64_t now, Py_ssize_t slot) except -1 nogil
 
+    cdef inline int settle(self, const int64_t* x, int64_t now, int32_t member) except -1 nogil
     cdef int grow(self) except -1 nogil
     cdef int add_rows(self, F, const int64_t[:, ::1] X, int32_t[::1] rows) except -1
     cdef inline void stamp(self, int32_t[::1] rows, Py_ssize_t i) noexcept nogil

@@ -7,7 +7,7 @@ from cpython.float cimport PyFloat_AS_DOUBLE
 from cpython.long cimport PyLong_AsLongLongAndOverflow
 from libc.math cimport isnan
 from libc.stdlib cimport free
-from libc.string cimport memcpy, memset
+from libc.string cimport memset
 
 from ..memory cimport resized
 
@@ -79,14 +79,7 @@ cdef class ValueTable:
         return True
 
     cdef bint set_floats(self, int32_t row, const double* f) noexcept nogil:
-        cdef Py_ssize_t j
-        release(self, row)
-        for j in range(self.m):
-            if isnan(f[j]):
-                return False
-            self.keys[row * self.m + j] = self.signs[j] * f[j]
-            self.is_int[row * self.m + j] = False
-        return True
+        return write_row(self, row, f, NULL)
 
     cdef int set_ints(self, int32_t row, const int64_t* f) except -1 nogil:
         cdef Py_ssize_t j
@@ -104,8 +97,10 @@ cdef class ValueTable:
         if rarely(self.is_wide[row] | source.is_wide[other]):
             with gil:
                 return self.parse_tuple(row, tuple([source.value(other, j) for j in range(m)]))
-        memcpy(self.keys + row * m, source.keys + other * m, m * sizeof(double))
-        memcpy(self.is_int + row * m, source.is_int + other * m, m)
+        cdef Py_ssize_t j
+        for j in range(m):
+            self.keys[row * m + j] = source.keys[other * m + j]
+            self.is_int[row * m + j] = source.is_int[other * m + j]
         return 0
 
     cdef void drop_wide(self, int32_t row) noexcept with gil:

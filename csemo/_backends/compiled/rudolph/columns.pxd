@@ -10,6 +10,7 @@ from libc.stdint cimport int8_t, int32_t, int64_t
 from libc.string cimport memmove
 
 from . cimport bitset
+from .base cimport Tally
 from ..memory cimport sort_slots
 from ..portable cimport magnitude
 
@@ -17,6 +18,8 @@ from ..portable cimport magnitude
 cdef extern from *:
     # Members have norms of little more than 2**61, so each dominates any point of this norm.
     const int64_t HOPELESS "(INT64_C(3) << 60)"
+    # The depth of the columns beyond both ends: they dominate no point.
+    const int64_t ABYSS "(INT64_MAX - (1 << 30))"
 
 cdef enum:
     VACANT = -1
@@ -37,8 +40,7 @@ cdef struct Column:
 @cython.final
 cdef class Columns:
     cdef int64_t a, n
-    cdef int64_t size, covered, least_norm
-    cdef int64_t first_hit, origin_hit  # when the front and the origin were reached, or 0
+    cdef Tally tally
     cdef int64_t* rows  # by slot: n coordinates, then their L1 norm
     cdef Column* columns
     cdef bitset.Bitset occupied
@@ -50,7 +52,6 @@ cdef class Columns:
     cdef list owners        # the arrays behind the pointers
 
     cdef void reset(self) noexcept nogil
-    cdef void* allocate(self, int64_t count, int64_t item_size) except NULL
 
 
 cdef inline int64_t clamp(int64_t first, int64_t a) noexcept nogil:
@@ -59,11 +60,11 @@ cdef inline int64_t clamp(int64_t first, int64_t a) noexcept nogil:
 
 cdef inline bint is_cached(Columns self) noexcept nogil:
     """True while the population is small enough to stay in the processor's cache."""
-    return self.size < 1 << 14
+    return self.tally.size < 1 << 14
 
 
 cdef inline bint is_covered(Columns self) noexcept nogil:
-    return self.covered == 2 * self.a + 1
+    return self.tally.covered == 2 * self.a + 1
 
 
 cdef inline int64_t* place(
@@ -75,7 +76,7 @@ cdef inline int64_t* place(
     """
     cdef int64_t n = 2 if Count is Two else count
     cdef int64_t a = self.a, k = clamp(first, a), depth = norm - magnitude(k)
-    cdef int64_t here = k + a + 1, end = 2 * a + 2, left, right, shadow, size = self.size
+    cdef int64_t here = k + a + 1, end = 2 * a + 2, left, right, shadow, size = self.tally.size
     cdef Column* columns = self.columns
     cdef int32_t* holes = self.holes
     cdef int64_t* row
@@ -107,7 +108,7 @@ cdef inline int64_t* place(
     columns[left].right = columns[right].left = <int32_t>here
 
     # The newcomer takes the lowest free slot. The last members fill the others, top down.
-    self.size = size + 1 - n_holes
+    self.tally.size = size + 1 - n_holes
     if n_holes > 1:
         sort_slots(holes, n_holes)
     row = <int64_t*>memmove(self.rows + holes[0] * (n + 1), original, 8 * n)
@@ -120,10 +121,10 @@ cdef inline int64_t* place(
     self.bars[here] = norm
     if depth == 0:
         self.bars[here] -= 1  # a tie with this member is the same point, and not worth a look
-        self.covered += 1
-        self.first_hit = self.first_hit or now
-        self.origin_hit = self.origin_hit if norm else now
-    self.least_norm = min(self.least_norm, norm)  # the paper shows that it never grows
+        self.tally.covered += 1
+        self.tally.first_hit = self.tally.first_hit or now
+        self.tally.origin_hit = self.tally.origin_hit if norm else now
+    self.tally.least_norm = min(self.tally.least_norm, norm)  # the paper shows that it never grows
     if self.found_at:
         self.found_at[here] = now
     return row

@@ -3,11 +3,11 @@ import numpy as np
 from csemo._backends.contract import Members
 
 cimport cython
-from libc.stdint cimport INT64_MAX, uint8_t
+from libc.stdint cimport INT64_MAX
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
-cdef int64_t ABYSS = INT64_MAX - (1 << 30)  # the depth of both ends: they dominate no point
+from .base cimport owned
 
 
 @cython.final
@@ -15,31 +15,21 @@ cdef class Columns:
     def __cinit__(self, int64_t a, int64_t n, bint traced):
         cdef int64_t count = 2 * a + 3
         self.a, self.n, self.owners = a, n, []
-        self.rows = <int64_t*>self.allocate(count - 2, (n + 1) * sizeof(int64_t))
-        self.columns = <Column*>self.allocate(count, sizeof(Column))
-        self.bars = <int64_t*>self.allocate(count, sizeof(int64_t))
-        self.holes = <int32_t*>self.allocate(count, sizeof(int32_t))
+        self.rows = <int64_t*>owned(self.owners, count - 2, (n + 1) * sizeof(int64_t))
+        self.columns = <Column*>owned(self.owners, count, sizeof(Column))
+        self.bars = <int64_t*>owned(self.owners, count, sizeof(int64_t))
+        self.holes = <int32_t*>owned(self.owners, count, sizeof(int32_t))
         if traced:
-            self.found_at = <int64_t*>self.allocate(count, sizeof(int64_t))
+            self.found_at = <int64_t*>owned(self.owners, count, sizeof(int64_t))
         bitset.allocate(&self.occupied, count)
         self.reset()
 
     def __dealloc__(self):
         free(self.occupied.levels[0])
 
-    cdef void* allocate(self, int64_t count, int64_t item_size) except NULL:
-        if count * item_size < 1 << 22:
-            self.owners.append(bytearray(count * item_size))
-            return <char*>self.owners[len(self.owners) - 1]
-        # NumPy asks the system for huge pages, which make random reads cheaper.
-        cdef uint8_t[::1] memory = np.empty(count * item_size, np.uint8)
-        self.owners.append(memory.base)
-        return &memory[0]
-
     cdef void reset(self) noexcept nogil:
         cdef int32_t column, end = <int32_t>(2 * self.a + 2)
-        self.size = self.covered = self.first_hit = self.origin_hit = 0
-        self.least_norm = INT64_MAX
+        self.tally = Tally(0, 0, INT64_MAX, 0, 0)
         for column in range(1, end):
             self.bars[column], self.columns[column].slot = INT64_MAX, VACANT
         self.columns[0] = self.columns[end] = Column(ABYSS, 0, 0, end)
@@ -48,14 +38,15 @@ cdef class Columns:
 
     def members(self, bint by_slot):
         """In slot order, or else by ascending first value."""
-        points, values = np.empty((self.size, self.n), np.int64), np.empty((self.size, 2), np.int64)
-        times = np.empty(self.size if self.found_at else 0, np.int64)
+        cdef int64_t size = self.tally.size
+        points, values = np.empty((size, self.n), np.int64), np.empty((size, 2), np.int64)
+        times = np.empty(size if self.found_at else 0, np.int64)
         cdef int64_t[:, ::1] X = points, F = values
         cdef int64_t[::1] found_at = times
         cdef int64_t column = 2 * self.a + 2, rank, i
         cdef const Column* member = &self.columns[column]
         with nogil:
-            for rank in range(self.size):
+            for rank in range(size):
                 column = member.left
                 member = &self.columns[column]
                 i = member.slot if by_slot else rank

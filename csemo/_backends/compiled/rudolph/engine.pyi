@@ -1,14 +1,3 @@
-from collections.abc import Sequence
+from .base import BenchmarkEngine
 
-import numpy as np
-from numpy.typing import NDArray
-
-from csemo._backends.contract import IntArray, Point, Rules
-
-from ..engine import _EitherEngine
-
-class RudolphEngine(_EitherEngine):
-    def __init__(
-        self, rules: Rules, seed: int, starts: Sequence[Point], a: int, traced: bool
-    ) -> None: ...
-    def repeat(self, seeds: NDArray[np.uint64], limit: int, seconds: float) -> IntArray: ...
+class RudolphEngine(BenchmarkEngine): ...

@@ -44,11 +44,12 @@ cdef inline int64_t _next_hopeful(
     cdef const int64_t* parent
     cdef int64_t number = moves.stream.offspring, position = moves.stream.position
     cdef int64_t x, y, current, found = 0
+    cdef uint32_t size = <uint32_t>columns.tally.size
     cdef uint64_t w
     cdef Draw draw
     while number <= limit:
         w = word(&main)
-        parent = columns.rows + 3 * <int64_t>parent_slot(moves, w >> 32, <uint32_t>columns.size)
+        parent = columns.rows + 3 * <int64_t>parent_slot(moves, w >> 32, size)
         draw = _draw(moves, w, parent[position], 0)
         x, y = parent[0] + (draw.step & position - 1), parent[1] + (draw.step & -position)
         position = (position | moves.semo) + 1 + draw.gap  # SEMO always leaves the offspring

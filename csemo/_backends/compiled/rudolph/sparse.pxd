@@ -27,7 +27,7 @@ cdef inline const Event* _scan(
     cdef const int64_t* bars = columns.bars + columns.a + 1
     cdef const int64_t* parent
     cdef int64_t a = columns.a, n = columns.n, old, norm = 0, first = 0
-    cdef uint64_t size = columns.size, product
+    cdef uint64_t size = columns.tally.size, product
     found.parent = NULL
     while event < end:
         product = event.parent_bits * size
@@ -50,7 +50,7 @@ cdef inline const Event* _scan(
 cdef inline void _warm_up(Columns columns, const Event* event, const Event* end) noexcept nogil:
     """Ask for the memory that `_scan` will read, so that its cache misses overlap."""
     cdef const int64_t* bars = columns.bars + columns.a + 1
-    cdef uint64_t size = columns.size, stride = columns.n + 1
+    cdef uint64_t size = columns.tally.size, stride = columns.n + 1
     cdef int64_t first
     cdef Py_ssize_t i
     for i in range(end - event):
@@ -66,7 +66,7 @@ cdef inline Py_ssize_t _work_out(
 ) noexcept nogil:
     """Describe the offspring of event i, whatever its steps. Return its last event."""
     cdef const Event* events = moves.events
-    cdef uint32_t slot = parent_slot(moves, events[i].parent_bits, <uint32_t>columns.size)
+    cdef uint32_t slot = parent_slot(moves, events[i].parent_bits, <uint32_t>columns.tally.size)
     cdef const int64_t* parent = columns.rows + slot * (columns.n + 1)
     cdef int64_t first = parent[0], norm = parent[columns.n], new
     cdef uint64_t moved = 0

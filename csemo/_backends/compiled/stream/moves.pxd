@@ -2,7 +2,7 @@ cimport cython
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 
 from ..portable cimport rarely
-from .rng cimport Generators, Sfc64, word
+from .rng cimport Generators, Sfc64, below
 from .samplers cimport Sampler
 
 
@@ -55,11 +55,7 @@ cdef class Moves:
 
 
 cdef inline uint32_t parent_slot(Moves moves, uint32_t bits, uint32_t size) noexcept nogil:
-    """A slot below `size`, exactly uniform (Lemire's method)."""
-    cdef uint64_t product = <uint64_t>bits * size
-    while rarely(<uint32_t>product < size) and <uint32_t>product < (~size + 1) % size:
-        product = (word(&moves.stream.source.spare) >> 32) * size
-    return product >> 32
+    return below(size, bits, &moves.stream.source.spare)
 
 
 cdef inline int64_t whole_step(Moves moves, Py_ssize_t i) noexcept nogil:

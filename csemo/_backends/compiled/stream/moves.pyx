@@ -8,7 +8,7 @@ from libc.stdlib cimport free
 
 from ..memory cimport resized
 from ..portable cimport high_product
-from .rng cimport seed_from_int
+from .rng cimport seed_from_int, set_words, word, words_of
 from .samplers cimport place_prefix, size_prefix, with_sign
 
 
@@ -23,7 +23,10 @@ cdef class Moves:
         self.reciprocal = 2**63 // rules.n + 1
         self.semo = rules.algorithm == "semo"
         self.sizes = sampler_for(rules.law, rules.parameter)
-        self.places = sampler_for("position" if self.semo else "gap", rules.n)
+        if self.semo:
+            self.places = sampler_for("position", rules.n)
+        else:
+            self.places = sampler_for("gap", rules.rate or 1 / rules.n)
         self.events = <Event*>resized(NULL, BLOCK + self.n, sizeof(Event))
         self.far_sizes = <uint64_t*>resized(NULL, BLOCK + self.n, sizeof(uint64_t))
         seed_from_int(&self.stream.source, seed)
@@ -129,15 +132,11 @@ cdef class Moves:
         if self.cursor < self.count:
             here = self.block_start
             self.draw(&here, self.cursor)  # rewrites the used events as they are
-        generators = [here.source.main, here.source.detail, self.stream.source.spare]
-        words = [g[name] for g in generators for name in ("a", "b", "c", "counter")]
+        here.source.spare = self.stream.source.spare
         idle = here.offspring - self.made - 1
-        return {"generators": words, "idle": idle, "position": here.position}
+        return {"generators": words_of(here.source), "idle": idle, "position": here.position}
 
     def restore(self, state):
-        words, idle, position = state["generators"], state["idle"], state["position"]
-        self.stream.source.main = Sfc64(words[0], words[1], words[2], words[3])
-        self.stream.source.detail = Sfc64(words[4], words[5], words[6], words[7])
-        self.stream.source.spare = Sfc64(words[8], words[9], words[10], words[11])
-        self.stream.offspring, self.stream.position = 1 + idle, position
+        set_words(&self.stream.source, state["generators"])
+        self.stream.offspring, self.stream.position = 1 + state["idle"], state["position"]
         self.count = self.cursor = self.made = 0

@@ -2,6 +2,8 @@
 
 from libc.stdint cimport int64_t, uint32_t, uint64_t
 
+from ..portable cimport rarely
+
 
 cdef struct Sfc64:
     uint64_t a, b, c, counter
@@ -24,6 +26,8 @@ cdef struct Uniform:
 
 cdef void seed_from_word(Generators* generators, uint64_t seed) noexcept nogil
 cdef int seed_from_int(Generators* generators, object seed) except -1
+cdef list words_of(Generators generators)
+cdef int set_words(Generators* generators, object words) except -1
 
 
 cdef inline uint64_t peek(const Sfc64* g) noexcept nogil:
@@ -38,6 +42,14 @@ cdef inline uint64_t word(Sfc64* g) noexcept nogil:
     g.c = (g.c << 24 | g.c >> 40) + out
     g.counter += 1
     return out
+
+
+cdef inline uint32_t below(uint32_t count, uint32_t bits, Sfc64* spare) noexcept nogil:
+    """Exactly uniform from 0 to count - 1 (Lemire's method)."""
+    cdef uint64_t product = <uint64_t>bits * count
+    while rarely(<uint32_t>product < count) and <uint32_t>product < (~count + 1) % count:
+        product = (word(spare) >> 32) * count
+    return product >> 32
 
 
 cdef inline void start_uniform(Uniform* u, Sfc64* source, uint32_t prefix, int bits) noexcept nogil:

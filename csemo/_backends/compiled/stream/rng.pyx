@@ -51,3 +51,16 @@ cdef int seed_from_int(Generators* generators, object seed) except -1:
     cdef array limbs = array("I", [seed >> i & 0xffffffff for i in range(0, seed.bit_length(), 32)])
     seed_from_limbs(generators, <uint32_t*>limbs.data.as_uints, len(limbs))
     return 0
+
+
+cdef list words_of(Generators generators):
+    """As a checkpoint has them."""
+    three = [generators.main, generators.detail, generators.spare]
+    return [g[name] for g in three for name in ("a", "b", "c", "counter")]
+
+
+cdef int set_words(Generators* generators, object words) except -1:
+    generators.main = Sfc64(words[0], words[1], words[2], words[3])
+    generators.detail = Sfc64(words[4], words[5], words[6], words[7])
+    generators.spare = Sfc64(words[8], words[9], words[10], words[11])
+    return 0

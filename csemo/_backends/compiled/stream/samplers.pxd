@@ -20,12 +20,17 @@ cdef class Sampler:
     # If not, the bitwise complement of the least cell that it allows, HEAD at most.
     cdef int16_t guide[1 << SIZE_BITS]
     cdef double head[HEAD + 1]  # the tail at each size
+    # A table's sizes, each with its tail and its mass. Its guide holds -1 where it does not decide.
+    cdef const int64_t[::1] table_sizes
+    cdef const double[::1] table_tails, table_masses
 
     # The size for any prefix. Sizes from 2**64 on are reported as 2**64 - 1.
     cdef uint64_t draw(self, uint32_t prefix, Sfc64* detail) noexcept nogil
     # Steps, with those beyond int64 reported as +-(2**63 - 1).
     cdef void fill(self, Generators* source, int64_t* steps, Py_ssize_t count) noexcept nogil
 
+    cdef int take_table(self, tuple table) except -1
+    cdef int64_t look_up(self, uint32_t prefix, Sfc64* detail) noexcept nogil
     cdef inline double threshold(self, int cell) noexcept nogil
     cdef inline int find_cell(self, uint32_t prefix, Sfc64* detail) noexcept nogil
     cdef int bisect(self, uint32_t prefix, Sfc64* detail) noexcept nogil

@@ -25,6 +25,7 @@ KINDS = {
     "unit": tails.UNIT,
     "geometric": tails.GEOMETRIC,
     "power": tails.ZETA,
+    "table": tails.TABLE,
     "gap": tails.GAP,
     "position": tails.POSITION,
 }
@@ -66,12 +67,15 @@ cdef object tabulate(Formula formula, const tails.Law* law, const double[::1] si
 cdef class Sampler:
     """The law of a size S: the largest k with u < P(S >= k), for a uniform real u."""
 
-    def __cinit__(self, str law, double parameter):
+    def __cinit__(self, str law, parameter):
         cdef int prefix, cell
         cdef bint decided
-        tails.define(&self.law, KINDS[law], parameter)
+        tails.define(&self.law, KINDS[law], 0 if law == "table" else parameter)
         self.bits = PLACE_BITS if law in ("gap", "position") else SIZE_BITS
         self.prefix_unit = 1.0 / (1 << self.bits)
+        if law == "table":
+            self.take_table(parameter)
+            return
         self.head[0] = 1
         for cell in range(1, HEAD + 1):
             self.head[cell] = tails.tail(&self.law, cell)
@@ -82,11 +86,41 @@ cdef class Sampler:
             decided = cell < HEAD and self.head[cell + 1] <= prefix * self.prefix_unit
             self.guide[prefix] = cell if decided else ~cell
 
+    cdef int take_table(self, tuple table) except -1:
+        sizes, weights = (np.array(column) for column in zip(*table))
+        beyond = np.append(np.cumsum(weights[::-1])[::-1], 0)
+        self.table_sizes, self.table_tails = sizes.astype(np.int64), beyond / beyond[0]
+        self.table_masses = weights / beyond[0] / np.where(sizes, 2, 1)
+        cdef Py_ssize_t i = 0
+        cdef int prefix
+        for prefix in range((1 << self.bits) - 1, -1, -1):
+            while (prefix + 1) * self.prefix_unit <= self.table_tails[i + 1]:
+                i += 1
+            if self.table_tails[i + 1] <= prefix * self.prefix_unit and self.table_sizes[i] < HEAD:
+                self.guide[prefix] = <int16_t>self.table_sizes[i]
+            else:
+                self.guide[prefix] = -1
+        return 0
+
+    cdef int64_t look_up(self, uint32_t prefix, Sfc64* detail) noexcept nogil:
+        cdef Uniform u
+        cdef Py_ssize_t i = 0, too_far = self.table_sizes.shape[0], middle
+        start_uniform(&u, detail, prefix, self.bits)
+        while too_far - i > 1:
+            middle = (i + too_far) // 2
+            if is_below(&u, self.table_tails[middle]):
+                i = middle
+            else:
+                too_far = middle
+        return self.table_sizes[i]
+
     cdef uint64_t draw(self, uint32_t prefix, Sfc64* detail) noexcept nogil:
         cdef Uniform u
         cdef uint64_t offset
         cdef int cell = self.guide[prefix]
         if cell < 0:
+            if rarely(self.law.kind == tails.TABLE):
+                return self.look_up(prefix, detail)
             cell = self.find_cell(prefix, detail)
         if cell < HEAD:
             return cell
@@ -163,9 +197,15 @@ cdef class Sampler:
         return result
 
     def tails(self, sizes):
+        if self.law.kind == tails.TABLE:
+            return np.take(self.table_tails, np.searchsorted(self.table_sizes, sizes))
         return tabulate(tails.tail, &self.law, sizes)
 
     def masses(self, sizes):
+        if self.law.kind == tails.TABLE:
+            at = np.searchsorted(self.table_sizes, sizes)
+            listed = np.take(self.table_sizes, at, mode="clip") == sizes
+            return np.take(self.table_masses, at, mode="clip") * listed
         return tabulate(tails.step_mass, &self.law, sizes)
 
 

@@ -11,6 +11,7 @@ cdef enum Kind:
     UNIT       # sizes of steps
     GEOMETRIC
     ZETA
+    TABLE      # it has no formula: the sampler holds its tails
     GAP        # GSEMO: positions that stay as they are before the next one is stepped
     POSITION   # SEMO: the position that is stepped
 
@@ -19,7 +20,7 @@ cdef enum:
 
 cdef struct Law:
     Kind kind
-    double parameter         # q, beta or n
+    double parameter         # q, beta, the rate or n
     double log_p, factor     # GEOMETRIC and GAP: the tail is factor * exp(k * log_p)
     double terms[6]          # ZETA: the coefficients of the Euler-Maclaurin series
     double sums[SERIES_FROM]  # ZETA: the sum of j**-beta over j >= k, for k >= 1
@@ -30,7 +31,7 @@ cdef inline void define(Law* law, Kind kind, double parameter) noexcept nogil:
     if kind == GEOMETRIC:
         law.log_p, law.factor = log1p(-parameter), 2 / (2 - parameter)
     elif kind == GAP:
-        law.log_p, law.factor = log1p(-1 / parameter) if parameter > 1 else -INFINITY, 1
+        law.log_p, law.factor = log1p(-parameter) if parameter < 1 else -INFINITY, 1
     elif kind == ZETA:
         _define_zeta(law, parameter)
 

@@ -50,7 +50,8 @@ class Algorithm(ABC):
         return lambda: self.restore(state)
 
 
-def algorithm_named(name: str) -> type[Algorithm]:
-    module, _, kind = ALGORITHMS[name].implementation.rpartition(".")
+def algorithm_of(rules: Rules) -> type[Algorithm]:
+    path = "skipping.Skipping" if rules.skip else ALGORITHMS[rules.algorithm].implementation
+    module, _, kind = path.rpartition(".")
     algorithm: type[Algorithm] = getattr(import_module(f".{module}", __package__), kind)
     return algorithm

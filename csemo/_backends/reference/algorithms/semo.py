@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from csemo._backends.contract import AlgorithmState, Objective, Point, Rules
+from csemo._backends.contract import LIMIT, AlgorithmState, Objective, Point, Rules
 from csemo._support.arguments import integer, integers
 
 from ..population import Member
-from ..rng import Sfc64, generators
+from ..rng import MASK, Sfc64, below, generators
 from ..samplers import Gap, Position, sampler_for
 from ..search import Search
 from .base import Algorithm
@@ -41,22 +41,19 @@ class Semo(Algorithm):
         return None
 
     def __init__(self, rules: Rules, seed: int, starts: Sequence[Point]) -> None:
-        self.n = rules.n
+        self.rules, self.n = rules, rules.n
         self.one_position = rules.algorithm == "semo"
         self.sizes = sampler_for(rules.law, rules.parameter)
-        self.places = Position(self.n) if self.one_position else Gap(self.n)
+        self.places = Position(self.n) if self.one_position else Gap(rules.rate or 1 / self.n)
         self.main, self.detail, self.spare = generators(seed)
         # So many offspring step no position, and then one begins with this position.
         self.idle, self.position = divmod(self.places.draw(self.main.word(), self.detail), self.n)
 
     def choose_uniformly(self, parents: list[Point]) -> Point:
-        """By the upper half of the offspring's first word, and Lemire's method."""
+        """By the upper half of the offspring's first word."""
         if self.idle:
             return parents[0]  # which parent stays unchanged makes no difference
-        size = len(parents)
-        slot, remainder = divmod((self.main.peek() >> 32) * size, 2**32)
-        while remainder < 2**32 % size:
-            slot, remainder = divmod((self.spare.word() >> 32) * size, 2**32)
+        slot = below(len(parents), self.main.peek() >> 32, self.spare)
         return parents[slot]
 
     def mutation(self, x: Point) -> Point:
@@ -70,11 +67,24 @@ class Semo(Algorithm):
         y, position = list(x), self.position
         while position < self.n:
             word = self.main.word()
-            y[position] += self.sizes.step(word, self.detail)
+            y[position] = self.stepped(position, x[position], self.sizes.step(word, self.detail))
             place = self.places.draw(word, self.detail)
             position = self.n + place if self.one_position else position + 1 + place
         self.idle, self.position = divmod(position - self.n, self.n)
         return tuple(y)
+
+    def stepped(self, j: int, v: int, step: int) -> int:
+        lower, upper = self.rules.lower[j], self.rules.upper[j]
+        if self.rules.boundary == "clip":  # an open side has nothing to clip to
+            v = v + step if lower == -LIMIT else max(lower, v + step)
+            return v if upper == LIMIT else min(upper, v)
+        if self.rules.boundary == "wrap":
+            span = upper - lower + 1
+            while abs(step) >= MASK:  # its low bits were never drawn, so it ends anywhere
+                if (word := self.spare.word()) >= 2**64 % span:
+                    step = word % span
+            return lower + (v + step - lower) % span
+        return v + step
 
     def state(self) -> AlgorithmState:
         words = [w for g in (self.main, self.detail, self.spare) for w in vars(g).values()]
@@ -88,6 +98,6 @@ class Semo(Algorithm):
     def checked_state(stored: Mapping[str, object], rules: Rules, m: int) -> AlgorithmState:
         return {
             "generators": integers(stored["generators"], "generators", 12, 0, 2**64 - 1),
-            "idle": integer(stored["idle"], "idle", 0, 0 if rules.algorithm == "semo" else 10**4),
+            "idle": integer(stored["idle"], "idle", 0, 0 if rules.algorithm == "semo" else 10**13),
             "position": integer(stored["position"], "position", 0, rules.n - 1),
         }

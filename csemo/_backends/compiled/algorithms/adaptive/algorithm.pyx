@@ -53,6 +53,7 @@ cdef class Adaptive(Algorithm):
         cdef Generators three
         cdef int64_t[::1] x
         seed_from_int(&three, seed)
+        self.learns = True
         self.g, self.box = three.main, Box(self.n, &self.lower[0], &self.upper[0])
         self.has_closed = any([is_closed(&self.box, j) for j in range(self.n)])
         self.visited, self.tickets = Visited(rules.lower, rules.upper), Tickets(self.n)

@@ -1,0 +1,116 @@
+"""What the two engines for the plain benchmark share: their counts, the clock, and many runs."""
+
+import numpy as np
+
+from csemo._backends.contract import Coverage
+
+from cpython.time cimport monotonic
+from libc.stdint cimport uint8_t
+
+
+cdef class BenchmarkEngine:
+    def __cinit__(self, rules, seed, starts, a, traced):
+        self.a, self.n, self.starts = a, rules.n, list(starts)
+
+    cdef Made made(self) noexcept nogil:
+        return Made(0, 0)
+
+    cdef void iterate_briefly(self, int64_t limit) noexcept nogil:
+        pass
+
+    cdef void begin(self, uint64_t seed, const int64_t* start) noexcept nogil:
+        pass
+
+    @property
+    def evaluations(self):
+        return self.made().evaluations
+
+    @property
+    def discarded(self):
+        return self.made().discarded
+
+    @property
+    def size(self):
+        return self.tally.size
+
+    @property
+    def n_objectives(self):
+        return 2 if self.tally.size else None
+
+    @property
+    def coverage(self):
+        cdef Tally* tally = self.tally
+        return Coverage(tally.covered, tally.first_hit or None, tally.origin_hit or None)
+
+    @property
+    def done(self):
+        return self.tally.covered == 2 * self.a + 1
+
+    @property
+    def exhausted(self):
+        return False
+
+    @property
+    def least_norm(self):
+        return self.tally.least_norm
+
+    @property
+    def stand_ins(self):
+        return [] if self.tally.size else self.starts
+
+    @property
+    def violation(self):
+        return None
+
+    @property
+    def last_feasible(self):
+        return None
+
+    def take_unevaluated(self):
+        return None
+
+    cdef bint iterate(self, int64_t limit, double deadline) noexcept nogil:
+        """True once `limit` evaluations are made or the front is covered; false if time is up."""
+        while self.made().evaluations < limit and self.tally.covered <= 2 * self.a:
+            if self.work >= WORK_PER_CLOCK:
+                self.work = 0
+                if monotonic() >= deadline:
+                    return False
+            self.iterate_briefly(limit)
+        return True
+
+    def advance(self, objective, int64_t limit, double seconds, bint punctual):
+        if self.tally.size == 0:
+            raise ValueError("the engine needs a start point")
+        with nogil:
+            self.iterate(limit, monotonic() + seconds)
+
+    def repeat(self, const uint64_t[::1] seeds, int64_t limit, double seconds):
+        result = np.empty((seeds.shape[0], 6), np.int64)
+        cdef int64_t[:, ::1] rows = result
+        cdef int64_t[::1] start = np.array(self.starts[0], np.int64)
+        cdef double deadline = monotonic() + seconds
+        cdef Py_ssize_t i = 0
+        with nogil:
+            while i < seeds.shape[0]:
+                if not self.repeating:
+                    self.begin(seeds[i], &start[0])
+                    self.work += self.a + self.n
+                self.repeating = not self.iterate(limit, deadline)
+                if self.repeating:
+                    break
+                rows[i, 0], rows[i, 1] = self.made().evaluations, self.tally.first_hit
+                rows[i, 2], rows[i, 3] = self.tally.origin_hit, self.made().discarded
+                rows[i, 4], rows[i, 5] = self.tally.size, self.tally.covered
+                i += 1
+        return result[:i]
+
+
+cdef void* owned(list owners, int64_t count, int64_t item_size) except NULL:
+    if count * item_size < 1 << 22:
+        owners.append(bytearray(count * item_size))
+        return <char*>owners[len(owners) - 1]
+    # NumPy asks the system for huge pages, which make random reads cheaper.
+    cdef uint8_t[::1] memory = np.empty(count * item_size, np.uint8)
+    owners.append(memory.base)
+    return &memory[0]

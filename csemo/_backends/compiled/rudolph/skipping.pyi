@@ -1,0 +1,3 @@
+from .base import BenchmarkEngine
+
+class SkippingEngine(BenchmarkEngine): ...

@@ -1,0 +1,51 @@
+"""The functions of `csemo.benchmarks`. Each takes its parameters, and then the point."""
+
+from itertools import takewhile
+
+from csemo._backends.contract import Point, Values
+
+from .rudolph import rudolph_values
+
+
+def rudolph(parameters: Point, x: Point) -> Values:
+    return rudolph_values(parameters[0], x)
+
+
+def l1_distance(centre: Point, x: Point) -> Values:
+    return (sum(abs(v - c) for v, c in zip(x, centre, strict=True)),)
+
+
+def one_max(parameters: Point, x: Point) -> Values:
+    return (sum(x),)
+
+
+def leading_ones(parameters: Point, x: Point) -> Values:
+    return (len(list(takewhile(bool, x))),)
+
+
+def one_min_max(parameters: Point, x: Point) -> Values:
+    (r,) = parameters
+    return sum(r - 1 - v for v in x), sum(x)
+
+
+def lotz(parameters: Point, x: Point) -> Values:
+    return len(list(takewhile(bool, x))), len(list(takewhile(lambda v: v == 0, reversed(x))))
+
+
+def cocz(parameters: Point, x: Point) -> Values:
+    half = len(x) // 2
+    return sum(x), sum(x[:half]) + sum(1 - v for v in x[half:])
+
+
+def one_jump_zero_jump(parameters: Point, x: Point) -> Values:
+    (k,), n = parameters, len(x)
+
+    def jump(count: int) -> int:
+        return k + count if count <= n - k or count == n else n - count
+
+    return jump(sum(x)), jump(n - sum(x))
+
+
+def formula_address(name: str) -> int | None:
+    """The reference calls no C."""
+    return None

@@ -1,0 +1,79 @@
+"""The engine for `algorithms/skipping.py`. It keeps the lists that tickets are numbered by."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+
+from csemo._backends.contract import Objective, Point, Rules, State, Values
+
+from .algorithms.skipping import Skipping, Tickets
+from .rudolph import RudolphEngine, rudolph_values
+
+
+class SkippingEngine(RudolphEngine):
+    algorithm: Skipping
+
+    def __init__(
+        self, rules: Rules, seed: int, starts: Sequence[Point], a: int, traced: bool
+    ) -> None:
+        super().__init__(rules, seed, starts, a, traced)
+        self.tickets = Tickets(a, [], list(range(-a, a + 1)), [])
+
+    def advance(self, objective: Objective, limit: int, seconds: float, punctual: bool) -> None:
+        deadline = time.monotonic() + seconds
+        while self.evaluations < limit and not self.done:
+            undo = self.bookmark()
+            try:
+                if self.algorithm.pass_time(self, self.tickets, limit):
+                    if y := self.algorithm.candidate(self.tickets):
+                        self.enter(y, rudolph_values(self.a, y), ())
+                    else:
+                        self.evaluations += 1
+            except KeyboardInterrupt:
+                undo()
+                raise
+            if time.monotonic() >= deadline:
+                return
+
+    def enter(self, y: Point, f: Values | None, g: Values) -> None:
+        before = self.population.slots
+        super().enter(y, f, g)
+        if self.population.slots is not before:
+            self.list_member(y)
+
+    def column(self, x: Point) -> int:
+        return max(-self.a, min(x[0], self.a))
+
+    def list_member(self, y: Point) -> None:
+        """Bring the lists up to date with the population, in the order of docs/stream.md."""
+        covered, uncovered, off = (
+            self.tickets.covered,
+            self.tickets.uncovered[:],
+            self.tickets.off[:],
+        )
+        here, members = self.column(y), set(self.parents())
+        leaving = [x for x in off if x not in members and self.column(x) != here]
+        leaving.sort(key=lambda x: (self.column(x) > here, abs(self.column(x) - here)))
+        same = next((i for i, x in enumerate(off) if self.column(x) == here), len(off))
+        off[same : same + 1] = [y]
+        if sum(rudolph_values(self.a, y)) == 2 * self.a:
+            leaving.insert(0, y)
+            if here not in covered:
+                uncovered[uncovered.index(here)] = uncovered[0]
+                covered, uncovered = [*covered, here], uncovered[1:]
+        for x in leaving:
+            off[off.index(x)] = off[-1]
+            off.pop()
+        self.tickets = Tickets(self.a, covered, uncovered, off)
+
+    def state(self) -> State:
+        members = {z.x: z for z in self.population}
+        zeros = (0,) * (self.rules.n - 1)
+        points = [(k, *zeros) for k in self.tickets.covered] + self.tickets.off
+        values, found_at = [members[x].f for x in points], [members[x].found_at for x in points]
+        return replace(super().state(), points=points, values=values, found_at=found_at)
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        for x in filter(set(self.parents()).__contains__, state.points):
+            self.list_member(x)

@@ -1,0 +1,110 @@
+"""A study in the file format of IOHprofiler."""
+
+import json
+import math
+from pathlib import Path
+
+import numpy as np
+
+from csemo._support.files import PathLike, path_of, replacing
+from csemo._version import __version__
+from csemo.study._outcomes import COVERED, EVALUATIONS, FIRST_HIT
+from csemo.study._plan.plan import Entry, Setting, StudyError
+from csemo.study._study import Study
+
+from .series import METHOD_AXES, coordinates, named, problem_name, varying
+
+Course = list[tuple[int, float]]
+"""Of one run: evaluations, each with the value reached by then. The first is at 1."""
+
+
+def write_ioh(study: Study | PathLike, out: PathLike) -> list[Path]:
+    """Write a JSON file and a data file for each setting, for IOHinspector and IOHanalyzer.
+
+    The value `raw_y` is the best one so far, for a single objective with traces. Otherwise it is
+    the number of the target's values that are not yet covered. It is exact at the end of a run.
+    Before that, it is noted where the trace has it, so up to 1/16 of the evaluations late.
+    """
+    study, folder = study if isinstance(study, Study) else Study(study), path_of(out, "out")
+    entries = {e.setting: e for e in study._plan.entries if len(study._outcomes.done(e.setting))}
+    courses = {setting: _courses(study, setting) for setting in entries}
+    folder.mkdir(parents=True, exist_ok=True)
+    numbers: dict[str, int] = {}
+    written, methods = [], [axis for axis in varying(study) if axis in METHOD_AXES]
+    for setting, entry in entries.items():
+        is_best, runs = courses[setting]
+        function = _function_name(study, entry)
+        number = numbers.setdefault(function, len(numbers) + 1)
+        data, info = folder / f"{setting.key}.dat", folder / f"IOHprofiler_{setting.key}.json"
+        with replacing(data) as file:
+            for course in runs:
+                file.write("evaluations raw_y\n")
+                file.writelines(f"{at} {value!r}\n" for at, value in course)
+        document = {
+            "version": "0.3.3",
+            "suite": "csemo",
+            "function_id": number,
+            "function_name": function,
+            "maximization": is_best and study._maximises(setting),
+            "algorithm": {
+                "name": named(entry, methods or ["algorithm", "step"]),
+                "info": f"csemo {__version__}, setting {setting.key}",
+            },
+            "attributes": ["evaluations", "raw_y"],
+            "scenarios": [
+                {"dimension": setting.n, "path": data.name, "runs": list(map(_end, runs))}
+            ],
+        }
+        with replacing(info) as file:
+            json.dump(document, file, indent=1)
+        written += [info, data]
+    return written
+
+
+def _function_name(study: Study, entry: Entry) -> str:
+    """All of the problem but its number of variables, which IOHprofiler keeps apart."""
+    axes = [axis for axis in coordinates(entry) if axis not in (*METHOD_AXES, "n")]
+    return ", ".join(filter(None, [problem_name(study), named(entry, axes)]))
+
+
+def _end(course: Course) -> dict[str, object]:
+    last, best = course[-1]
+    found_at = next(at for at, value in course if value == best)
+    return {"instance": 1, "evals": last, "best": {"evals": found_at, "y": best, "x": []}}
+
+
+def _courses(study: Study, setting: Setting) -> tuple[bool, list[Course]]:
+    """Whether they are of the best value, and a course for each run."""
+    traces = study.traces(setting.key) if study._plan.trace else []
+    if any(trace.best is not None for trace in traces):
+        worst = -math.inf if study._maximises(setting) else math.inf
+        courses = []
+        for trace in traces:
+            best = np.full(len(trace.size), np.nan) if trace.best is None else trace.best
+            values = np.where(np.isnan(best), worst, best).tolist()
+            course = dict(zip(trace.evaluations.tolist(), values, strict=True))
+            courses.append(_changes(course | dict.fromkeys(trace.found_at.tolist(), values[-1])))
+        return True, courses
+    if not (goal := study._plan.goal(setting)):
+        raise StudyError(
+            "IOHprofiler's format needs one number to follow: give the problem a target, or run a "
+            "single objective with trace=True (--trace). For fronts there is --fronts"
+        )
+    courses = []
+    for i, row in enumerate(study._outcomes.tables[setting.key][study._outcomes.done(setting)]):
+        covered = {1: 0, int(row[FIRST_HIT]) or 1: min(1, int(row[COVERED]))}
+        if traces and (counts := traces[i].covered) is not None:
+            covered.update(zip(traces[i].evaluations.tolist(), counts.tolist(), strict=True))
+        covered[int(row[EVALUATIONS])] = int(row[COVERED])
+        courses.append(_changes({at: goal - count for at, count in covered.items()}))
+    return False, courses
+
+
+def _changes(values: dict[int, float]) -> Course:
+    """The first and the last moment, and those with a new value."""
+    course = sorted(values.items())
+    return [
+        (at, value)
+        for i, (at, value) in enumerate(course)
+        if i in (0, len(course) - 1) or value != course[i - 1][1]
+    ]

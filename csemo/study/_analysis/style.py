@@ -1,0 +1,85 @@
+"""Figures for a printed column. They bypass pyplot, so they open no window and keep no state.
+
+A law has one colour, one kind of line and one family of markers in every figure. The colours
+differ in lightness and the markers in shape, so that grey print tells them apart too.
+"""
+
+from __future__ import annotations
+
+import textwrap
+from collections import Counter
+from typing import TYPE_CHECKING, Any
+
+from csemo._backends.contract import NO_LAW
+from csemo._support.optional_imports import optional
+from csemo.study._plan.plan import Setting
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Style = dict[str, Any]
+"""Keywords of `Axes.plot`."""
+
+FONT = 8
+MAX_NAMED = 16
+"""With more series than this, a legend would hide the figure."""
+
+_LAWS = {
+    "unit": ("#e69f00", "-.", "sPX"),
+    "geometric": ("#009e73", "--", "^v<>"),
+    "power": ("#123c7c", "-", "oDhp"),
+    "table": ("#cc5fa0", (0, (5, 1, 1, 1, 1, 1)), "*d8"),
+    NO_LAW: ("#000000", (0, (1, 1)), "xH+"),
+}
+
+
+def styles_of(series: list[Setting]) -> list[Style]:
+    """Further series of one law get its next markers and other shades. The usual one is first."""
+
+    def is_unusual(i: int) -> tuple[bool, ...]:
+        s = series[i]
+        return s.algorithm != "gsemo", s.law == "power" and s.parameter != 1.5, bool(s.rate)
+
+    colors, seen, styles = optional("matplotlib.colors", "plot"), Counter[str](), {}
+    for i in sorted(range(len(series)), key=is_unusual):
+        color, line, markers = _LAWS[law := series[i].law]
+        count = seen[law]
+        seen[law] += 1
+        grey, share = ((0, 0), (1, 0.45), (0, 0.55), (1, 0.25), (0, 0.3))[count % 5]
+        shade = [(1 - share) * part + share * grey for part in colors.to_rgb(color)]
+        marker = markers[count % len(markers)]
+        styles[i] = {"color": colors.to_hex(shade), "linestyle": line, "marker": marker}
+    return [styles[i] | {"linewidth": 1, "markersize": 3.5} for i in range(len(series))]
+
+
+def new_figure(width: float, caption: str, panels: int = 1) -> tuple[Figure, list[Axes]]:
+    """The panels lie under each other. The caption is the figure's label, and is not drawn."""
+    height = min(width, 5) * (0.7 if panels == 1 else 0.1 + 0.45 * panels)
+    figure = optional("matplotlib.figure", "plot").Figure((width, height), layout="constrained")
+    figure.set_label(caption)
+    axes = list(figure.subplots(panels, squeeze=False)[:, 0])
+    for ax in axes:
+        ax.grid(alpha=0.25, linewidth=0.5)
+        ax.tick_params(which="both", labelsize=FONT - 1)
+        for axis in (ax.xaxis, ax.yaxis):
+            axis.label.set(fontsize=FONT, parse_math=False)
+            axis.get_offset_text().set_fontsize(FONT - 1)
+    return figure, axes
+
+
+def add_legend(figure: Figure, ax: Axes) -> None:
+    """Under the panels, which keep their size."""
+    handles, labels = ax.get_legend_handles_labels()
+    if 0 < len(labels) <= MAX_NAMED:
+        room = int(figure.get_figwidth() * 17)
+        columns = max(1, min(len(labels), room // (max(map(len, labels)) + 8)))
+        labels = [textwrap.fill(label, room - 8) for label in labels]
+        options = {"fontsize": FONT - 1, "frameon": False, "handlelength": 3, "columnspacing": 1}
+        legend = figure.legend(
+            handles, labels, loc="outside lower center", ncols=columns, **options
+        )
+        for text in legend.get_texts():
+            text.set_parse_math(False)
+        lines = sum(label.count("\n") + 1 for label in labels)
+        figure.set_figheight(figure.get_figheight() + 0.1 + 0.15 * -(-lines // columns))
