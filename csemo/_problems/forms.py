@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
-from typing import Any, NamedTuple, TypeAlias
+from functools import lru_cache, partial
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -54,19 +54,35 @@ class Coordinates(tuple[Point, ...]):
 
 
 def problem_of(given: Description, backend: str) -> IntegerProblem:
+    """Researchers call `minimize` on one benchmark millions of times, so that is remembered."""
+    fun, x0, bounds, maximize, constraints, as_array = given
+    is_plain = bounds is None and constraints is None and maximize is False and as_array is False
+    if is_plain and type(fun) is RudolphBenchmark and type(x0) in (tuple, list) and fun.n <= 100:
+        start = tuple(cast(Sequence[object], x0))
+        if set(map(type, start)) == {int}:
+            return _plain_benchmark(fun.a, fun.n, cast(Point, start), backend)
+    return _problem_of(given, backend)
+
+
+@lru_cache(maxsize=64)
+def _plain_benchmark(a: int, n: int, x0: Point, backend: str) -> IntegerProblem:
+    return _problem_of(Description(RudolphBenchmark(a, n), x0), backend)
+
+
+def _problem_of(given: Description, backend: str) -> IntegerProblem:
     fun = given.fun.load() if isinstance(given.fun, MadeInFile) else loaded(given.fun)
     as_array = flag(given.as_array, "as_array")
-    problem = replace(_adapted(fun, as_array, backend), as_array=as_array)
+    problem = _adapted(fun, as_array, backend).changed(as_array=as_array)
     if (constraints := function(loaded(given.constraints), "constraints")) is not None:
         if is_pymoo_problem(fun) or isinstance(fun, Problem):
             kind = "Problem" if isinstance(fun, Problem) else "pymoo problem"
             raise ValueError(f"constraints cannot be added to a {kind}: it brings its own")
-        problem = replace(problem, constraints=on_points(constraints, as_array))
+        problem = problem.changed(constraints=on_points(constraints, as_array))
     if as_array and (problem.constraints or (problem.fun and not problem.is_built_in)):
-        problem = replace(problem, int64_cause=problem.int64_cause or "as_array=True")
+        problem = problem.changed(int64_cause=problem.int64_cause or "as_array=True")
     maximize = senses(given.maximize)
     if not isinstance(fun, Problem):
-        problem = replace(problem, maximize=maximize)
+        problem = problem.changed(maximize=maximize)
     elif maximize not in (False, problem.maximize):
         raise ValueError("maximize cannot be given with a Problem: its objectives say that")
 
@@ -75,7 +91,7 @@ def problem_of(given: Description, backend: str) -> IntegerProblem:
     again = partial(problem_of, given._replace(x0=x0, bounds=bounds), backend)
     native, runs_python = _native(fun.fun if isinstance(fun, Problem) else fun, problem, backend)
     runs_python = runs_python or problem.constrained
-    problem = replace(problem, recipe=again, native=native, runs_python=runs_python)
+    problem = problem.changed(recipe=again, native=native, runs_python=runs_python)
     return _with_its_front(problem, fun) if type(fun) is RudolphBenchmark else problem
 
 
@@ -86,7 +102,7 @@ def _native(fun: object, problem: IntegerProblem, backend: str) -> tuple[Native 
     if isinstance(fun, CObjective) and type(fun).__call__ is CObjective.__call__:
         return fun._native, fun._runs_python
     if isinstance(fun, Formula):
-        return fun.native(backend), False
+        return fun.native(backend, problem.lower, problem.upper), False
     if is_jitted(fun) and backend == "compiled" and not problem.constrained:
         return native_of(fun, problem.n, problem.as_array), True  # it may draw random numbers
     return None, True
@@ -105,10 +121,10 @@ def _placed(problem: IntegerProblem, x0: object, bounds: object) -> IntegerProbl
     if problem.n and bounds is not None:
         box = intersection(box, (problem.lower, problem.upper))
     if bounds is not None or not problem.n:
-        problem = replace(problem, lower=box[0], upper=box[1])
+        problem = problem.changed(lower=box[0], upper=box[1])
     for x in starts if bounds is not None or not problem.is_built_in else ():
         require_inside(x, "x0", problem.lower, problem.upper)
-    return replace(problem, starts=tuple(starts), draw_starts=None) if starts else problem
+    return problem.changed(starts=tuple(starts), draw_starts=None) if starts else problem
 
 
 def _adapted(fun: object, as_array: bool, backend: str) -> IntegerProblem:
@@ -134,7 +150,7 @@ def _with_its_front(problem: IntegerProblem, benchmark: RudolphBenchmark) -> Int
         return problem
     benchmark._require_exact_runs_from(problem.starts_for(0))
     reachable = not problem.constrained and benchmark._has_front_in(problem.lower, problem.upper)
-    return replace(problem, benchmark=benchmark, target=benchmark._target, ends_by_itself=reachable)
+    return problem.changed(benchmark=benchmark, target=benchmark._target, ends_by_itself=reachable)
 
 
 def explain_tuple_misuse(error: BaseException) -> None:

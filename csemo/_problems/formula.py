@@ -27,8 +27,10 @@ class Formula:
         )
         return values
 
-    def native(self, backend: str) -> Native | None:
-        if (address := backend_named(backend).formula_address(self.name)) is None:
+    def native(self, backend: str, lower: Point, upper: Point) -> Native | None:
+        address = backend_named(backend).formula_address(self.name)
+        is_small = -(2**31) <= min(lower) and max(upper) <= 2**31
+        if address is None or not (is_small or self.name in ("rudolph", "l1_distance")):
             return None
         data = np.array([self.n, *self.parameters], np.int64)
         options = {"integral": True, "may_decline": True, "changes_x": False}

@@ -69,10 +69,18 @@ class IntegerProblem:
     """Set if the target is this benchmark's front, which may allow its own engine."""
     is_built_in: bool = False
     """True if `fun` is csemo's own, and so is cheap enough to check told values against."""
+    is_formula: bool = False
+    """True for those of `csemo.benchmarks`, which are known to be functions of x alone."""
     int64_cause: str | None = None
     """Why the user's arithmetic is done in int64, if it is."""
     recipe: Callable[[], "IntegerProblem"] | None = None
     """Makes this problem again. Unlike the functions above, it can be sent to a process."""
+
+    def changed(self, **fields: object) -> Self:
+        """As `dataclasses.replace`, at a tenth of its cost, which shows in short runs."""
+        copy = object.__new__(type(self))
+        vars(copy).update(vars(self), **fields)
+        return copy
 
     @property
     def n(self) -> int:
@@ -89,7 +97,7 @@ class IntegerProblem:
             starts = checked_starts(given, name, self.n)
         for x in starts:
             require_inside(x, name, self.lower, self.upper)
-        return replace(self, starts=tuple(starts), draw_starts=None)
+        return self.changed(starts=tuple(starts), draw_starts=None)
 
     def starts_for(self, seed: int) -> tuple[Point, ...]:
         if self.draw_starts:

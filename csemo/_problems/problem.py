@@ -15,6 +15,7 @@ from csemo._support.arguments import choice, function, integer, is_sequence, pla
 
 from .bounds import BoundsLike, user_box
 from .c_objective import CObjective
+from .formula import Formula
 from .integer_problem import Function, IntegerProblem
 from .points import MAX_VARIABLES
 from .returned_values import numbers
@@ -117,12 +118,14 @@ class Problem:
             ends_by_itself=self.target is not None,
         )
         if isinstance(self.fun, CObjective):
-            problem = replace(problem, fun=self.fun, int64_cause="a C objective")
+            problem = problem.changed(fun=self.fun, int64_cause="a C objective")
+        if isinstance(self.fun, Formula) and not variables and self.constraints is None:
+            problem = problem.changed(is_formula=True)
         if callable(self.constraints):
             constraints = _called(self.constraints, "constraints", variables, as_array)
-            problem = replace(problem, constraints=constraints)
+            problem = problem.changed(constraints=constraints)
         if callable(self.start):
-            return replace(problem, draw_starts=self.start)
+            return problem.changed(draw_starts=self.start)
         return problem if self.start is None else problem.started_at(self.start, "start")
 
 

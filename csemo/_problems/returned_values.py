@@ -8,6 +8,8 @@ def numbers(
     f: object, name: str, x: object = None, count: int | None = None, maximize: Senses = False
 ) -> Values:
     """One or more numbers, as Python ints of any size and floats other than NaN."""
+    if type(f) is tuple and count in (None, len(f)) and set(map(type, f)) == {int}:
+        return f
 
     def fault(problem: str) -> str:
         place = "" if x is None else f" at x = {shown(x)}"

@@ -1,6 +1,7 @@
 """What the columns of a result are called."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 from csemo._problems.integer_problem import IntegerProblem
@@ -41,5 +42,6 @@ class Names(NamedTuple):
         return list(self.objectives) if given else None
 
 
+@lru_cache(maxsize=16)
 def numbered(letter: str, count: int) -> tuple[str, ...]:
     return tuple(f"{letter}{i + 1}" for i in range(count))

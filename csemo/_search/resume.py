@@ -88,7 +88,7 @@ def _resumed(
         saved_how = "with" if saved.constrained else "without"
         raise ValueError(f"constraints must be as they were: {path} was saved {saved_how} them")
     if not saved.benchmark and not signature:
-        problem = replace(problem, benchmark=None, target=None, ends_by_itself=False)
+        problem = problem.changed(benchmark=None, target=None, ends_by_itself=False)
     run = Run(problem, snapshot.settings, backend, snapshot)
     if run.engine.size != len(snapshot.state.points):
         raise checkpoint.CheckpointError(f"{path} is damaged: one member dominates another")

@@ -132,7 +132,7 @@ class Run:
         if self.queue:
             x = self.queue[0]
             g = self.constraints_at(x)
-            f = None if total_violation(g) else self.checked(objective.fun(x), x)
+            f = None if g and total_violation(g) else self.checked(objective.fun(x), x)
             self.count(x, f, g, queued=True)
             if g and f:
                 self.last_feasible = x, g
@@ -291,7 +291,8 @@ class Run:
             rows += [self.trace_row()] if engine.evaluations else []
             trace = trace_of(rows, found_at, self.problem.target is not None)
         names = Names.of(problem, F.shape[1])
-        nearest = np.array(engine.stand_ins[:1], np.int64)
+        _, first_hit, origin_hit = engine.coverage
+        history = self.whole_logbook().history(problem, names) if with_history and self.settings.logged else None
         return Result(
             X=problem.table(X),
             F=F,
@@ -301,16 +302,16 @@ class Run:
             discarded=engine.discarded,
             stop_reason=stop_reason,
             status="feasible" if len(X) else "infeasible" if infeasible else "empty",
-            least_violating=problem.table(nearest)[0] if infeasible else None,
+            least_violating=problem.table(np.array(engine.stand_ins[:1], np.int64))[0] if infeasible else None,
             violation=engine.violation,
-            first_hit=engine.coverage.first_hit,
-            origin_hit=engine.coverage.landmark_hit,
+            first_hit=first_hit,
+            origin_hit=origin_hit,
             trace=trace,
             backend=self.backend,
             seed=self.settings.seed,
             stream_version=self.settings.stream,
             failures=len(self.logbook.failures),
-            history=self.whole_logbook().history(problem, names) if with_history else None,
+            history=history,
             maximize=problem.senses(F.shape[1]),
             _names=names.plain(),
         )

@@ -52,7 +52,7 @@ def _agree(u: Values, v: Values) -> bool:
 def doubts_about(run: Run) -> list[str]:
     """At the end of a run. This may call `constraints` once, and never calls the objective."""
     doubts, problem = [], run.problem
-    if not problem.is_built_in and (x := _twice_in(run.engine.front().X)):
+    if not (problem.is_built_in or problem.is_formula) and (x := _twice_in(run.engine.front().X)):
         doubts.append(
             f"The front holds x = {shown(problem.as_named(x))} more than once, with different "
             "values. So the objective is noisy or keeps a state, and the front favours lucky "

@@ -19,11 +19,12 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from .algorithms.base cimport Algorithm, Counts, Evaluation, Parents
+from .algorithms.semo cimport Semo, propose_mutant
 from .memory cimport copy_point, resized
 from .pareto.log cimport Log
-from .pareto.population cimport ENTERED, REJECTED, Population
+from .pareto.population cimport ENTERED, REJECTED, Pair, Population, Width, enter_near
 from .pareto.target cimport Target
-from .pareto.values cimport as_tuple, write_row
+from .pareto.values cimport as_tuple, release
 from .portable cimport rarely
 
 ctypedef int (*NativeFunction)(const int64_t*, int64_t, double*, int64_t, void*) noexcept nogil
@@ -38,13 +39,9 @@ cdef struct Timer:
 
 cdef inline bint time_is_up(Timer* timer) noexcept nogil:
     """The clock costs as much as a cheap objective. While rounds are quick, it is read less."""
-    cdef double now
-    timer.rounds += 1
-    if timer.rounds < timer.stride:
-        return False
-    now = monotonic()
+    cdef double now = monotonic()
     if not timer.punctual:
-        timer.stride = min(2 * timer.stride, 64) if now - timer.last < 2e-5 else 1
+        timer.stride = min(2 * timer.stride, 256) if now - timer.last < 1e-4 else 1
     timer.rounds, timer.last = 0, now
     return now >= timer.deadline
 
@@ -77,6 +74,7 @@ cdef class Engine:
     cdef object rules
     cdef Py_ssize_t n
     cdef Algorithm algorithm
+    cdef Semo semo  # the same, if it is one
     cdef Parents parents
     cdef Population population  # made once the number of objectives is known
     cdef Target target
@@ -95,6 +93,7 @@ cdef class Engine:
         self.rules, self.n = rules, rules.n
         self.offspring = np.empty(self.n, np.int64)
         self.algorithm = algorithm_named(rules.algorithm)(rules, seed, starts)
+        self.semo = self.algorithm if isinstance(self.algorithm, Semo) else None
         self.parents, self.logged = Parents(), Log(self.n)
         self.target = None if target is None else Target(target, rules.maximize)
         self.stand_in(list(starts), None)
@@ -215,7 +214,7 @@ cdef class Engine:
             memcpy(self.keys, self.population.values.keys + row * m, m * sizeof(double))
         if self.logged.room > 0:
             self.logged.add_values(self.population.values, row)
-        cdef int verdict = self.population.enter_near(&self.offspring[0], now, self.algorithm.parent)
+        cdef int verdict = enter_near(self.population, m, &self.offspring[0], now, self.algorithm.parent)
         if verdict == ENTERED and self.target is not None:
             self.target.cover(self.population.values, row, now)
         cdef int evicted = <int>(before + 1 - self.population.size) if verdict == ENTERED else 0
@@ -299,7 +298,8 @@ cdef class Engine:
                 if constraints is None or self.is_feasible(x, constraints(x), check_constraints):
                     self.count_feasible(self.take_values(x, fun(x), check))
                 self.unevaluated = None
-            if self.counts.evaluations < limit and time_is_up(timer):
+            timer.rounds += 1
+            if timer.rounds >= timer.stride and self.goes_on(limit) and time_is_up(timer):
                 break
         return 0
 
@@ -339,7 +339,9 @@ cdef class Engine:
             call.alarm = <const int*><uintptr_t>swallowed.alarm
             while True:
                 with nogil:
-                    if self.call_until(&call, limit, timer):
+                    if m == 2 and call_until(self, <Pair>2, &call, limit, timer):
+                        break
+                    if m != 2 and call_until(self, m, &call, limit, timer):
                         break
                 x = self.unevaluated = self.offspring_tuple()
                 if not native.may_decline or call.alarm[0]:
@@ -349,35 +351,6 @@ cdef class Engine:
                 if monotonic() >= timer.deadline:
                     break
         return 0
-
-    cdef bint call_until(self, Call* call, int64_t limit, Timer* timer) except -1 nogil:
-        """False if it ends early, at an offspring for which the function gave no values."""
-        cdef Py_ssize_t j, m = self.population.values.m
-        cdef int32_t row
-        while self.goes_on(limit):
-            if self.make_offspring(limit):
-                if call.x != &self.offspring[0]:
-                    copy_point(call.x, &self.offspring[0], self.n)
-                for j in range(m):
-                    call.f[j] = NAN  # shows a value that the function did not write
-                if rarely(call.needs_gil):
-                    with gil:
-                        self.unevaluated = self.offspring_tuple()
-                        call.status = (<PythonFunction>call.function)(
-                            call.x, self.n, call.f, m, call.data
-                        )
-                        self.unevaluated = None
-                else:
-                    call.status = call.function(call.x, self.n, call.f, m, call.data)
-                row = self.population.vacancy()
-                if rarely(call.status or call.alarm[0]):
-                    return False
-                if rarely(not write_row(self.population.values, row, call.f, call.is_int)):
-                    return False
-                self.count_feasible(row)
-            if time_is_up(timer):
-                break
-        return True
 
     def front(self):
         return (Population(self.n, ()) if self.population is None else self.population).members()
@@ -399,6 +372,59 @@ cdef class Engine:
         if self.target is not None:
             self.target.first_hit = state.first_hit or 0
             self.target.landmark_hit = state.landmark_hit or 0
+
+
+cdef bint call_until(
+    Engine self, Width width, Call* given, int64_t limit, Timer* timer
+) except -1 nogil:
+    """The loop for a C objective. False if it ends early, at a point that got no values."""
+    cdef Call call = given[0]
+    cdef Py_ssize_t j, m = 2 if Width is Pair else width, n = self.n
+    cdef bint is_quick = self.semo is not None and self.logged.room <= 0, is_number
+    cdef int64_t* y = &self.offspring[0]
+    cdef double* keys
+    cdef int32_t row
+    cdef int64_t now
+    cdef int verdict
+    while self.goes_on(limit) and not (timer.rounds >= timer.stride and time_is_up(timer)):
+        timer.rounds += 1
+        if is_quick:
+            if not propose_mutant(self.semo, self.parents, y, &self.counts, limit):
+                continue
+        elif not self.make_offspring(limit):
+            continue
+        if call.x != y:
+            copy_point(call.x, y, n)
+        for j in range(m):
+            call.f[j] = NAN  # shows a value that the function did not write
+        if rarely(call.needs_gil):
+            with gil:
+                self.unevaluated = self.offspring_tuple()
+                call.status = (<PythonFunction>call.function)(call.x, n, call.f, m, call.data)
+                self.unevaluated = None
+        else:
+            call.status = call.function(call.x, n, call.f, m, call.data)
+        if rarely(self.population.size == self.population.capacity):
+            self.population.vacancy()
+        row, is_number = self.population.row_at[self.population.size], True
+        release(self.population.values, row)
+        keys = self.population.values.keys + row * m
+        for j in range(m):
+            is_number &= call.f[j] == call.f[j]
+            keys[j] = self.population.values.signs[j] * call.f[j]
+            self.population.values.is_int[row * m + j] = call.is_int[j]
+        if rarely(call.status | call.alarm[0] | (not is_number)):
+            given.status = call.status
+            return False
+        if not is_quick:
+            self.count_feasible(row)
+            continue
+        now = self.counts.evaluations + 1
+        verdict = enter_near(self.population, width, y, now, self.algorithm.parent)
+        self.counts.evaluations = now
+        if verdict == ENTERED and self.target is not None:
+            self.target.cover(self.population.values, row, now)
+    return True
 
 
 @cython.final

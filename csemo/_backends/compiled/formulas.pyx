@@ -1,25 +1,15 @@
 """The functions of `csemo.benchmarks`, in the form of a C objective.
 
 `data` holds n, and then the parameters. A status other than 0 leaves the point to the twin in the
-reference: its values may be too large for doubles, or it has the wrong length.
+reference: its values may be too large for doubles, or it has the wrong length. Those that add up
+coordinates are only used within bounds that keep the sum small.
 """
 
 from libc.stdint cimport int64_t, uint64_t, uintptr_t
 
-from .portable cimport magnitude
+from .portable cimport magnitude, total
 
 ctypedef const int64_t* Ints
-
-
-cdef inline int add_up(Ints x, int64_t n, int64_t* total) noexcept nogil:
-    """It declines unless all are from 0 to 2**32 - 1."""
-    cdef uint64_t seen = 0, sum = 0
-    cdef int64_t i
-    for i in range(n):
-        seen |= <uint64_t>x[i]
-        sum += <uint64_t>x[i]
-    total[0] = <int64_t>(sum & 0xfffffffffffffULL)
-    return seen >> 32 != 0
 
 
 cdef inline uint64_t distance(int64_t u, int64_t v) noexcept nogil:
@@ -47,19 +37,18 @@ cdef int rudolph(Ints x, int64_t n, double* f, int64_t m, void* data) noexcept n
 
 
 cdef int l1_distance(Ints x, int64_t n, double* f, int64_t m, void* data) noexcept nogil:
-    cdef uint64_t total = 0
+    cdef uint64_t length = 0
     cdef int64_t i
     for i in range(min(n, (<Ints>data)[0])):
-        total += distance(x[i], (<Ints>data)[1 + i])
-    f[0] = total
-    return n != (<Ints>data)[0] or total >> 40 != 0
+        length += distance(x[i], (<Ints>data)[1 + i])
+    f[0] = length
+    return n != (<Ints>data)[0] or length >> 40 != 0
 
 
 cdef int one_max(Ints x, int64_t n, double* f, int64_t m, void* data) noexcept nogil:
-    cdef int64_t ones
-    cdef int status = add_up(x, n, &ones)
+    cdef int64_t ones = total(x, n)
     f[0] = ones
-    return status or n != (<Ints>data)[0]
+    return n != (<Ints>data)[0]
 
 
 cdef int leading_ones(Ints x, int64_t n, double* f, int64_t m, void* data) noexcept nogil:
@@ -68,10 +57,9 @@ cdef int leading_ones(Ints x, int64_t n, double* f, int64_t m, void* data) noexc
 
 
 cdef int one_min_max(Ints x, int64_t n, double* f, int64_t m, void* data) noexcept nogil:
-    cdef int64_t ones
-    cdef int status = add_up(x, n, &ones)
+    cdef int64_t ones = total(x, n)
     f[0], f[1] = n * ((<Ints>data)[1] - 1) - ones, ones
-    return status or n != (<Ints>data)[0]
+    return n != (<Ints>data)[0]
 
 
 cdef int lotz(Ints x, int64_t n, double* f, int64_t m, void* data) noexcept nogil:
@@ -83,10 +71,9 @@ cdef int lotz(Ints x, int64_t n, double* f, int64_t m, void* data) noexcept nogi
 
 
 cdef int cocz(Ints x, int64_t n, double* f, int64_t m, void* data) noexcept nogil:
-    cdef int64_t half = n // 2, first, second
-    cdef int status = add_up(x, half, &first) | add_up(x + half, n - half, &second)
+    cdef int64_t half = n // 2, first = total(x, half), second = total(x + half, n - half)
     f[0], f[1] = first + second, first + n - half - second
-    return status or n != (<Ints>data)[0]
+    return n != (<Ints>data)[0]
 
 
 cdef inline int64_t jump(int64_t count, int64_t n, int64_t k) noexcept nogil:
@@ -94,10 +81,9 @@ cdef inline int64_t jump(int64_t count, int64_t n, int64_t k) noexcept nogil:
 
 
 cdef int one_jump_zero_jump(Ints x, int64_t n, double* f, int64_t m, void* data) noexcept nogil:
-    cdef int64_t ones
-    cdef int status = add_up(x, n, &ones)
+    cdef int64_t ones = total(x, n)
     f[0], f[1] = jump(ones, n, (<Ints>data)[1]), jump(n - ones, n, (<Ints>data)[1])
-    return status or n != (<Ints>data)[0]
+    return n != (<Ints>data)[0]
 
 
 def formula_address(name):

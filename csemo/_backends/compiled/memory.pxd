@@ -20,10 +20,10 @@ cdef inline void copy_point(int64_t* y, const int64_t* x, Py_ssize_t n) noexcept
     """They may be the same. A call of memmove would cost more than a short point."""
     if n > 4:
         memmove(y, x, n * sizeof(int64_t))
-    elif n > 1:
-        y[0], y[1], y[n - 2], y[n - 1] = x[0], x[1], x[n - 2], x[n - 1]
+    elif n > 2:
+        y[0], y[1], y[2], y[n - 1] = x[0], x[1], x[2], x[n - 1]
     elif n:
-        y[0] = x[0]
+        y[0], y[n - 1] = x[0], x[n - 1]
 
 
 cdef inline int32_t doubled(Py_ssize_t needed) except -1 nogil:

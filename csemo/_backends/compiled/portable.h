@@ -43,4 +43,22 @@ static inline uint64_t csemo_high_product(uint64_t x, uint64_t y) {
 }
 
 #endif
+
+/* The sum of n small numbers. Where the processor turns out to have AVX2, it uses that. */
+#define CSEMO_SUM                                                \
+    int64_t a = 0, b = 0, i = 0;                                 \
+    for (; i < n / 2; i++) a += x[i], b += x[n / 2 + i];         \
+    return a + b + (n % 2 ? x[n - 1] : 0);
+
+#if defined(__GNUC__) && defined(__x86_64__) && defined(__linux__) && !defined(CSEMO_PLAIN_C)
+__attribute__((target("avx2"))) static inline int64_t csemo_sum_avx2(const int64_t *x, int64_t n) {
+    CSEMO_SUM
+}
+static inline int64_t csemo_sum(const int64_t *x, int64_t n) {
+    if (__builtin_cpu_supports("avx2")) return csemo_sum_avx2(x, n);
+    CSEMO_SUM
+}
+#else
+static inline int64_t csemo_sum(const int64_t *x, int64_t n) { CSEMO_SUM }
+#endif
 #endif

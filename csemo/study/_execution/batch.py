@@ -94,7 +94,8 @@ def execute(batch: Batch, cancel: threading.Event | None = None) -> Finished:
             result = run.result(reason)
             doubts = doubts or (doubts_about(run) if job.verify else [])
             if job.problem or job.trace:
-                X = sorted_front(run.engine.front()).X if run.problem.variables else result.X
+                X: IntArray | None = None if run.problem.is_formula else result.X
+                X = sorted_front(run.engine.front()).X if run.problem.variables else X
                 lines.append(details.line(batch.setting, number, result, X))
             rows.append(row_of(run))
     except USER_ERRORS as failure:

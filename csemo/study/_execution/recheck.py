@@ -29,8 +29,8 @@ def stored_mismatches(store: Store, problems: Problems | None) -> Iterator[tuple
         with suppress(StudyError):  # such a run is done again
             numbers = runs[:LOOKED_AT].tolist()
             for record in details.records(store.folder, offsets, setting.key, numbers):
-                points = map(tuple, record["X"])
-                members[setting.parameters].update(zip(points, record["F"], strict=True))
+                points = map(tuple, record.get("X", ()))
+                members[setting.parameters].update(zip(points, record["F"], strict=False))
     for parameters, problem in (problems or {}).items():
         if difference := _mismatch(problem, members[parameters]):
             yield difference, noisy[parameters]

@@ -22,10 +22,10 @@ MAX_FOUND_AT = 1025
 Offsets = dict[tuple[str, int], int]
 
 
-def line(setting: Setting, run: int, result: Result, X: IntArray) -> str:
+def line(setting: Setting, run: int, result: Result, X: IntArray | None) -> str:
     record: dict[str, Any] = {"setting": setting.key, "run": run}
     if setting.a is None:
-        record.update(X=X.tolist(), F=result.exact_F.tolist())
+        record.update({} if X is None else {"X": X.tolist()}, F=result.exact_F.tolist())
     if trace := result.trace:
         size = len(trace.found_at)
         ranks = np.linspace(0, size - 1, min(size, MAX_FOUND_AT)).round().astype(np.int64)

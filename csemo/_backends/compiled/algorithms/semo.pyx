@@ -1,94 +1,62 @@
-"""SEMO and GSEMO: lines 4 and 5 of Algorithm 1, on moves that are drawn in blocks."""
-
 from csemo._backends.contract import BOUNDARIES
 
 cimport cython
-from libc.stdint cimport INT64_MAX, UINT64_MAX, int64_t, uint32_t, uint64_t
+from libc.stdint cimport INT64_MAX, UINT64_MAX
 
-from ..memory cimport copy_point
-from ..portable cimport magnitude, rarely
-from ..stream.moves cimport FAR, LAST, Event, Moves, parent_slot, take_step, whole_step
+from ..portable cimport magnitude
+from ..stream.moves cimport take_step, whole_step
 from ..stream.rng cimport word
-from .base cimport Algorithm, Counts, Parents, parent_at, parent_count
-
-
-cdef enum Boundary:  # in the order of BOUNDARIES
-    DISCARD
-    CLIP
-    WRAP
 
 
 @cython.final
 cdef class Semo(Algorithm):
-    cdef Moves moves
-    cdef bint resample
-    cdef Boundary boundary
-
     def __cinit__(self, rules, seed, starts):
         self.moves, self.resample = Moves(rules, seed), rules.resample
         self.boundary = BOUNDARIES.index(rules.boundary)
+        self.owner = bytearray(self.n * sizeof(Range))
+        cdef Range* ranges = <Range*><char*>self.owner
+        cdef int64_t j, first, last, safe = <int64_t>1 << 62
+        self.ranges, self.is_on_bits = ranges, self.boundary == WRAP and rules.law == "unit"
+        for j in range(self.n):
+            first, last = max(self.lower[j], -safe), min(self.upper[j], safe)
+            ranges[j] = Range(first, <uint64_t>last - <uint64_t>first + 1 if first <= last else 0)
+            self.is_on_bits &= first == 0 and last == 1
 
     cdef int propose(
         self, Parents parents, int64_t* y, Counts* counts, int64_t limit
     ) except -1 nogil:
-        cdef const Event* event
-        cdef int64_t idle, j, step, old
-        cdef uint32_t slot
-        cdef bint inside = True, changed = False, is_open
-        if self.moves.cursor == self.moves.count:
-            self.moves.draw_block()
-        event = &self.moves.events[self.moves.cursor]
-        if not self.resample:
-            idle = min(event.offspring - self.moves.made - 1, limit - counts.evaluations)
-            self.moves.made += idle
-            counts.evaluations += idle
-            if counts.evaluations == limit:
-                return False
-        self.moves.made = event.offspring
-        slot = parent_slot(self.moves, event.parent_bits, <uint32_t>parent_count(parents))
-        copy_point(y, parent_at(parents, slot), self.n)
-        self.parent = slot
-        while True:
-            j, step = event.position, whole_step(self.moves, self.moves.cursor)
-            old = y[j]
-            if self.boundary == WRAP:
-                y[j] = self.wrapped(j, old, self.moves.cursor)
-            elif not take_step(&y[j], step, event.step < 0, self.lower[j], self.upper[j]):
-                y[j] = self.lower[j] if event.step < 0 else self.upper[j]
-                is_open = y[j] == (-INT64_MAX if event.step < 0 else INT64_MAX)
-                inside &= self.boundary == CLIP and not is_open
-            changed |= y[j] != old
-            self.moves.cursor += 1
-            if event.flags & LAST:
-                break
-            event += 1
-        if inside and changed:
-            return True
-        if not self.resample:
-            counts.evaluations += 1
-            counts.discarded += not inside
-        return False
+        return propose_mutant(self, parents, y, counts, limit)
 
-    cdef inline int64_t wrapped(self, int64_t j, int64_t v, Py_ssize_t i) noexcept nogil:
-        """Where the step of event i takes the value v of position j."""
-        cdef const Event* event = &self.moves.events[i]
-        cdef uint64_t lower = self.lower[j], span = <uint64_t>self.upper[j] - lower + 1
-        cdef uint64_t size = magnitude(event.step), offset = <uint64_t>v - lower
-        cdef bint down = event.step < 0
-        if rarely(event.flags & FAR):
-            size = self.moves.far_sizes[i]
-        if rarely(size == UINT64_MAX):  # its low bits were never drawn, so it ends anywhere
-            size, down = word(&self.moves.stream.source.spare), False
-            while size < (~span + 1) % span:
-                size = word(&self.moves.stream.source.spare)
-        if size >= span:
-            size %= span
-        size = span - size if down else size
-        offset += size - (span if offset >= span - size else 0)
-        return <int64_t>(lower + offset)
+    cdef bint step_with_care(self, int64_t* value, const Event* event) noexcept nogil:
+        cdef int64_t open_end, j = event.position
+        cdef int64_t step = whole_step(self.moves, event - self.moves.events)
+        if self.boundary == WRAP:
+            value[0] = wrapped(self, j, value[0], event)
+        elif not take_step(value, step, event.step < 0, self.lower[j], self.upper[j]):
+            value[0] = self.lower[j] if event.step < 0 else self.upper[j]
+            open_end = -INT64_MAX if event.step < 0 else INT64_MAX
+            return self.boundary == CLIP and value[0] != open_end
+        return True
 
     def state(self):
         return self.moves.state()
 
     def restore(self, state):
         self.moves.restore(state)
+
+
+cdef inline int64_t wrapped(Semo self, int64_t j, int64_t v, const Event* event) noexcept nogil:
+    cdef uint64_t lower = self.lower[j], span = <uint64_t>self.upper[j] - lower + 1
+    cdef uint64_t size = magnitude(event.step), offset = <uint64_t>v - lower
+    cdef bint down = event.step < 0
+    if rarely(event.flags & FAR):
+        size = self.moves.far_sizes[event - self.moves.events]
+    if rarely(size == UINT64_MAX):  # its low bits were never drawn, so it ends anywhere
+        size, down = word(&self.moves.stream.source.spare), False
+        while size < (~span + 1) % span:
+            size = word(&self.moves.stream.source.spare)
+    if size >= span:
+        size %= span
+    size = span - size if down else size
+    offset += size - (span if offset >= span - size else 0)
+    return <int64_t>(lower + offset)

@@ -1,7 +1,20 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int8_t, int32_t, int64_t, uint64_t
+from libc.string cimport memcpy
 
+from ..memory cimport copy_point
+from ..portable cimport rarely
 from .values cimport Index, ValueTable
+
+
+cdef enum:
+    HASH_BITS = 12
+
+# The number of objectives. For `Pair`, the compiler knows it and needs no loops.
+ctypedef int8_t Pair
+ctypedef fused Width:
+    Pair
+    Py_ssize_t
 
 
 # A member keeps its row for life, so the index never hears of moves between slots.
@@ -17,15 +30,13 @@ cdef class Population:
     cdef int32_t* evicted
     cdef int32_t newest     # the row that the last point to get in now has
     cdef int64_t stamps     # how many rows `add_many` has stamped, in place of a time
+    cdef int32_t by_first[1 << HASH_BITS]  # by a hash of its first key, a row that was a member
 
     # The free row to write a point's values to, before `enter`.
     cdef int32_t vacancy(self) except -1 nogil
     # Lines 6 to 8 of Algorithm 1, for the values in the vacancy.
     cdef int enter(self, const int64_t* x, int64_t now) except -1 nogil
-    # The same, with a look at the member in this slot first, which often settles it.
-    cdef int enter_near(self, const int64_t* x, int64_t now, Py_ssize_t slot) except -1 nogil
 
-    cdef inline int settle(self, const int64_t* x, int64_t now, int32_t member) except -1 nogil
     cdef int grow(self) except -1 nogil
     cdef int add_rows(self, F, const int64_t[:, ::1] X, int32_t[::1] rows) except -1
     cdef inline void stamp(self, int32_t[::1] rows, Py_ssize_t i) noexcept nogil
@@ -38,3 +49,49 @@ cdef enum:  # what `enter` returns
     REJECTED = 0
     REPLACED = 1  # the member with the same values
     ENTERED = 2
+
+
+cdef inline size_t hash_of(double key) noexcept nogil:
+    cdef uint64_t bits
+    memcpy(&bits, &key, 8)
+    return (bits >> 32 ^ bits) * 0x9E3779B97F4A7C15ULL >> (64 - HASH_BITS)
+
+
+cdef inline int _against(
+    Population self, Width width, const double* keys, int32_t member
+) noexcept nogil:
+    """REJECTED or REPLACED if this member settles it. Otherwise ENTERED, for "it might"."""
+    cdef Py_ssize_t j, m = 2 if Width is Pair else width
+    cdef const double* its = self.values.keys + member * m
+    cdef bint better = False, worse = False
+    for j in range(m):
+        better |= keys[j] < its[j]
+        worse |= keys[j] > its[j]
+    return ENTERED if better else not worse
+
+
+cdef inline int enter_near(
+    Population self, Width width, const int64_t* x, int64_t now, Py_ssize_t slot
+) except -1 nogil:
+    """As `enter`. Most offspring lose to their parent, which is in this slot, or else to a member
+    with the same first value. Any member that weakly dominates a point settles it.
+    """
+    cdef Py_ssize_t j, m = 2 if Width is Pair else width
+    cdef int32_t row = self.row_at[self.size], member
+    cdef const double* keys = self.values.keys + row * m
+    if rarely(slot >= self.size or self.values.n_wide):
+        return self.enter(x, now)
+    member = self.row_at[slot]
+    cdef int verdict = _against(self, width, keys, member)
+    if verdict == ENTERED:
+        member = self.by_first[hash_of(keys[0])]
+        if self.slot_of[member] < self.size:
+            verdict = _against(self, width, keys, member)
+    if verdict == REPLACED:
+        copy_point(self.points + member * self.n, x, self.n)
+        for j in range(m):  # it may be spelled 2.0 for 2, or -0.0
+            self.values.keys[member * m + j] = keys[j]
+            self.values.is_int[member * m + j] = self.values.is_int[row * m + j]
+    elif verdict == ENTERED:
+        return self.enter(x, now)
+    return verdict

@@ -15,8 +15,8 @@ from libc.stdint cimport INT64_MIN, uint8_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
-from ..memory cimport copy_point, doubled, resized, sort_slots
-from ..portable cimport prefetch, rarely
+from ..memory cimport doubled, resized, sort_slots
+from ..portable cimport prefetch
 from .values cimport DOMINATED, release
 
 
@@ -65,32 +65,12 @@ cdef class Population:
         self.slot_of[self.row_at[other]] = <int32_t>other
 
     cdef int enter(self, const int64_t* x, int64_t now) except -1 nogil:
-        return self.settle(x, now, self.index.admit(self.row_at[self.size], self.evicted))
-
-    cdef int enter_near(self, const int64_t* x, int64_t now, Py_ssize_t slot) except -1 nogil:
-        cdef Py_ssize_t j, m = self.values.m
-        cdef int32_t row = self.row_at[self.size], near
-        if rarely(slot >= self.size or self.values.n_wide):
-            return self.enter(x, now)
-        near = self.row_at[slot]
-        cdef const double* mine = self.values.keys + row * m
-        cdef const double* its = self.values.keys + near * m
-        cdef bint better = False, worse = False
-        for j in range(m):
-            better |= mine[j] < its[j]
-            worse |= mine[j] > its[j]
-        if better:
-            return self.settle(x, now, self.index.admit(row, self.evicted))
-        return REJECTED if worse else self.settle(x, now, near)
-
-    cdef inline int settle(self, const int64_t* x, int64_t now, int32_t member) except -1 nogil:
-        """Act on what the index returned."""
-        cdef int32_t row = self.row_at[self.size]
+        cdef int32_t row = self.row_at[self.size], member = self.index.admit(row, self.evicted)
         cdef Py_ssize_t i, count = self.index.n_evicted
         if member == DOMINATED:
             release(self.values, row)
             return REJECTED
-        self.newest = member
+        self.newest = self.by_first[hash_of(self.values.keys[row * self.values.m])] = member
         copy_point(self.points + member * self.n, x, self.n)
         if member != row:
             self.values.copy(member, self.values, row)  # it may be spelled 2.0 for 2

@@ -44,20 +44,6 @@ cdef inline void release(ValueTable table, int32_t row) noexcept nogil:
         table.drop_wide(row)
 
 
-cdef inline bint write_row(
-    ValueTable table, int32_t row, const double* f, const uint8_t* is_int
-) noexcept nogil:
-    """False if there is a NaN. `is_int` marks the doubles that stand for ints, or is NULL."""
-    cdef Py_ssize_t j, at = row * table.m
-    cdef bint is_number = True
-    release(table, row)
-    for j in range(table.m):
-        is_number &= f[j] == f[j]
-        table.keys[at + j] = table.signs[j] * f[j]
-        table.is_int[at + j] = is_int[j] if is_int else 0
-    return is_number
-
-
 cdef inline int order(
     ValueTable table, Py_ssize_t j, double key, int32_t row, double other_key, int32_t other
 ) noexcept nogil:

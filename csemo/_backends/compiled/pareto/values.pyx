@@ -79,7 +79,14 @@ cdef class ValueTable:
         return True
 
     cdef bint set_floats(self, int32_t row, const double* f) noexcept nogil:
-        return write_row(self, row, f, NULL)
+        cdef Py_ssize_t j
+        release(self, row)
+        for j in range(self.m):
+            if isnan(f[j]):
+                return False
+            self.keys[row * self.m + j] = self.signs[j] * f[j]
+            self.is_int[row * self.m + j] = False
+        return True
 
     cdef int set_ints(self, int32_t row, const int64_t* f) except -1 nogil:
         cdef Py_ssize_t j

@@ -10,24 +10,29 @@ from ..stream.samplers import sampler_for
 
 cimport cython
 from libc.math cimport log1p
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.stdint cimport UINT32_MAX, int64_t, uint32_t, uint64_t
+from libc.string cimport memset
 
 from ..portable cimport magnitude, rarely
 from ..stream cimport rng, waiting
-from ..stream.rng cimport Generators, Sfc64, below, word
+from ..stream.rng cimport Generators, below, word
 from ..stream.samplers cimport Sampler, place_prefix, size_prefix, with_sign
 from .base cimport BenchmarkEngine, Made, owned
-from .columns cimport HOPELESS, Count, Two, clamp
+from .columns cimport clamp
 from .two_lists cimport (
     Change,
+    Count,
+    ForStarts,
+    Lists,
     Offspring,
     Record,
+    Two,
     TwoLists,
     covers,
     enter,
+    list_nonzero,
     nonzero_of,
-    point_of,
-    record_at,
+    row_length,
 )
 
 
@@ -51,38 +56,47 @@ cdef struct Tickets:
     double scale         # turns an exponential number into the iterations before that
 
 
-cdef inline void count_tickets(TwoLists lists, int64_t n, Tickets* tickets) noexcept nogil:
-    cdef int64_t covered = lists.tally.covered, columns = 2 * lists.a + 1
-    cdef int64_t landings = columns - covered + lists.leftmost - 1 + columns - lists.rightmost
-    tickets.width = 2 + lists.most_nonzero
-    tickets.off = <uint32_t>lists.n_off * tickets.width
+cdef inline void count_tickets(const Lists* s, Count count, Tickets* tickets) noexcept nogil:
+    cdef int64_t covered = s.tally.covered, columns = 2 * s.a + 1, landings
+    cdef uint32_t width = 3 if Count is Two else 2 + s.most_nonzero
+    cdef bint is_same = not covered and width == tickets.width
+    tickets.width, tickets.off = width, <uint32_t>s.n_off * width
+    tickets.count = tickets.off
+    if is_same:
+        return
+    landings = columns - covered + s.leftmost - 1 + columns - s.rightmost
     tickets.backward = landings < covered
-    tickets.count = tickets.off + 2 * <uint32_t>min(landings, covered)
-    cdef double chance = tickets.count / <double>(2 * n * lists.tally.size)
+    tickets.count += 2 * <uint32_t>min(landings, covered)
+    cdef double chance = tickets.count / <double>(2 * s.n * (covered + s.n_off))
     if chance != tickets.chance:
         tickets.chance, tickets.scale = chance, -1 / log1p(-chance) if chance < 1 else 0
 
 
 @cython.final
 cdef class SkippingEngine(BenchmarkEngine):
-    cdef TwoLists lists
+    cdef TwoLists population
     cdef Sampler sizes, gaps
     cdef bint semo
     cdef Generators source
     cdef int64_t now
     cdef int64_t due  # the evaluation of the next ticket, or 0 if that is still to be drawn
     cdef Change* changes
-    cdef int64_t* zeros
+    cdef int64_t* zeros     # the row of a member on the front
+    cdef int64_t* row       # for a start
+    cdef uint32_t size_mask  # 0 for unit steps, whose guide would only crowd the cache
 
     def __cinit__(self, rules, seed, starts, int64_t a, bint traced):
-        self.lists = TwoLists(a, rules.n, traced)
-        self.tally = &self.lists.tally
+        self.population = TwoLists(a, rules.n, traced)
+        self.tally = &self.population.lists.tally
+        self.size_mask = 0 if rules.law == "unit" else UINT32_MAX
         self.semo = rules.algorithm == "semo"
         self.sizes = sampler_for(rules.law, rules.parameter)
         self.gaps = sampler_for("gap", 1 / rules.n)
-        self.changes = <Change*>owned(self.lists.owners, self.n, sizeof(Change))
-        self.lists.owners.append(zeros := bytearray(8 * self.n))
-        self.zeros = <int64_t*><char*>zeros
+        owners = self.population.owners
+        self.changes = <Change*>owned(owners, self.n + 1, sizeof(Change))
+        self.row = <int64_t*>owned(owners, row_length(self.n), 8)
+        self.zeros = <int64_t*>owned(owners, row_length(self.n), 8)
+        memset(self.zeros, 0, 8 * row_length(self.n))
         rng.seed_from_int(&self.source, seed)
 
     cdef Made made(self) noexcept nogil:
@@ -96,15 +110,21 @@ cdef class SkippingEngine(BenchmarkEngine):
         self.work += 2 * BURST
 
     cdef void admit(self, const int64_t* x, int64_t now) noexcept nogil:
-        cdef Offspring y = Offspring(x, NULL, 0, x[0], 0)
-        cdef int64_t j
+        cdef Lists* s = &self.population.lists
+        cdef Offspring y = Offspring(x[0], 0, x[self.n - 1], self.row, NULL, 0)
+        cdef int64_t j, k = clamp(x[0], self.a)
         for j in range(1, self.n):
+            self.row[j] = x[j]
             y.rest += magnitude(x[j])
-        enter(self.lists, self.n, &y, now)
+        list_nonzero(self.row, self.n)
+        cdef int64_t depth = y.rest + magnitude(x[0] - k)
+        if depth <= s.places[k + self.a + 1].depth:
+            enter(s, <ForStarts>self.n, &y, k, depth, now)
+        s.tally.size = s.tally.covered + s.n_off
 
     cdef void begin(self, uint64_t seed, const int64_t* start) noexcept nogil:
         rng.seed_from_word(&self.source, seed)
-        self.lists.reset()
+        self.population.reset()
         self.now, self.due = 1, 0
         self.admit(start, 1)
 
@@ -114,12 +134,12 @@ cdef class SkippingEngine(BenchmarkEngine):
         self.admit(&point[0], self.now)
 
     def front(self):
-        return self.lists.members(False)
+        return self.population.members(False)
 
     def state(self):
         idle = self.due - self.now - 1 if self.due else -1
         stream = {"generators": rng.words_of(self.source), "idle": idle}
-        return state_of(self, stream, self.lists.members(True))
+        return state_of(self, stream, self.population.members(True))
 
     def restore(self, state):
         cdef int64_t[:, ::1] X = np.array(state.points, np.int64).reshape(-1, self.n)
@@ -135,41 +155,47 @@ cdef class SkippingEngine(BenchmarkEngine):
 cdef void use_tickets(
     SkippingEngine self, Count count, int64_t limit, int64_t at_most
 ) noexcept nogil:
-    cdef int64_t n = 2 if Count is Two else count, now = self.now, due = self.due, size
-    cdef Sfc64 main = self.source.main  # a local copy stays in registers
-    cdef int64_t[2] pair
-    cdef Tickets tickets
-    cdef Offspring y
+    cdef Lists s = self.population.lists  # no pointer can reach a local copy, which spares loads
+    cdef Tickets tickets = Tickets(0, 0, 0, False, 0, 0)
+    cdef Offspring y = Offspring(0, 0, 0, NULL, self.changes, 0)
+    cdef int64_t now = self.now, due = self.due, size, k
+    cdef uint64_t w, depth
     cdef uint32_t number
-    cdef uint64_t w
-    cdef bint is_hopeful
-    tickets.chance = tickets.scale = 0
-    count_tickets(self.lists, n, &tickets)
-    while at_most and now < limit:
-        if not due:
-            due = now + 1 + <int64_t>(
-                waiting.exponential(&ZIGGURAT, word(&main), &self.source.detail) * tickets.scale
-            )
-        if due > limit:
-            now = limit
-            break
-        now, due, at_most, w = due, 0, at_most - 1, word(&main)
+    cdef bint counts
+    count_tickets(&s, count, &tickets)
+    if not due:
+        due = next_due(self, now, tickets.scale)
+    while due <= limit:
+        now, w = due, word(&self.source.main)
         number, size = below(tickets.count, w >> 32, &self.source.spare), draw_size(self, w)
         if number < tickets.off:
-            is_hopeful = from_record(self, count, &main, tickets.width, size, &y, pair)
+            counts = from_record(self, &s, count, number, tickets.width, size, w, &y)
         else:
-            is_hopeful = from_front(
-                self, count, &main, number - tickets.off, tickets.backward, size, &y, pair
-            )
-        if is_hopeful and enter(self.lists, count, &y, now):
-            if self.lists.tally.covered > 2 * self.a:
-                break
-            count_tickets(self.lists, n, &tickets)
-    self.source.main, self.now, self.due = main, now, due
+            counts = from_front(self, &s, count, number - tickets.off, tickets.backward, size, w, &y)
+        k = clamp(y.first, s.a)
+        depth = <uint64_t>y.rest + magnitude(y.first - k)
+        if counts and depth <= <uint64_t>s.places[k + s.a + 1].depth:
+            if enter(&s, count, &y, k, depth, now):
+                if s.tally.covered > 2 * s.a:
+                    limit = now
+                else:
+                    count_tickets(&s, count, &tickets)
+        at_most -= 1
+        if rarely(now == limit or not at_most):
+            limit, due = now, 0
+            break
+        due = next_due(self, now, tickets.scale)
+    s.tally.size = s.tally.covered + s.n_off
+    self.population.lists, self.now, self.due = s, limit, due
+
+
+cdef inline int64_t next_due(SkippingEngine self, int64_t now, double scale) noexcept nogil:
+    cdef uint64_t w = word(&self.source.main)
+    return now + 1 + <int64_t>(waiting.exponential(&ZIGGURAT, w, &self.source.detail) * scale)
 
 
 cdef inline int64_t draw_size(SkippingEngine self, uint64_t w) noexcept nogil:
-    cdef int64_t size = self.sizes.guide[size_prefix(w)]
+    cdef int64_t size = self.sizes.guide[size_prefix(w) & self.size_mask]
     if rarely(size < 0):
         return min(self.sizes.draw(size_prefix(w), &self.source.detail), LONGEST)
     return size
@@ -182,105 +208,100 @@ cdef inline int64_t draw_gap(SkippingEngine self, uint64_t w) noexcept nogil:
 
 cdef inline bint from_record(
     SkippingEngine self,
+    const Lists* s,
     Count count,
-    Sfc64* main,
+    uint32_t number,
     uint32_t width,
     int64_t size,
+    uint64_t w,
     Offspring* y,
-    int64_t* pair,
 ) noexcept nogil:
     """The parent is off the front. Its tickets: x[0] up, x[0] down, and others towards zero."""
-    cdef int64_t n = 2 if Count is Two else count
-    cdef uint64_t w = word(main)
-    cdef const Record* parent = record_at(
-        self.lists, n, below(<uint32_t>self.lists.n_off, w >> 32, &self.source.spare)
-    )
-    cdef int32_t number = below(width, <uint32_t>w, &self.source.spare)
-    if number >= 2 + parent.nonzero:
-        return False
-    cdef const int64_t* x = point_of(parent)
-    # No branches: which ticket it is, is a toss of a coin.
-    cdef int64_t is_other = number >= 2
-    cdef int64_t position = is_other
+    cdef uint32_t member = number // (3 if Count is Two else width)
+    cdef int64_t own = number - <int64_t>member * (3 if Count is Two else width), position, old
+    cdef const Record* parent = &s.records[member]
+    y.first, y.rest, y.second, y.n_changes = parent.first, parent.rest, parent.others, 0
     if Count is not Two:
-        position = nonzero_of(parent, n)[number - 2] & -is_other  # x is stored just before
-    cdef int64_t down = -<int64_t>((number == 1) | (is_other & (x[position] > 0)))
-    y.parent, y.first, y.rest = x, x[0], parent.rest
-    return take_steps(self, count, main, position, (size ^ down) - down, y, pair)
+        y.parent = s.rows + parent.others
+    if own < 2:
+        y.first += (size ^ -own) + own
+        return toss_coins(self, count, 0, w, y)
+    if Count is Two:
+        position, old = 1, parent.others
+        if old == 0:
+            return False
+    elif own < 2 + parent.nonzero:
+        position = nonzero_of(y.parent, count)[own - 2]
+        old = y.parent[position]
+    else:
+        return False
+    change(self, count, position, old, -size if old > 0 else size, y)
+    return toss_coins(self, count, position, w, y)
 
 
 cdef inline bint from_front(
     SkippingEngine self,
+    const Lists* s,
     Count count,
-    Sfc64* main,
     int64_t number,
     bint backward,
     int64_t size,
+    uint64_t w,
     Offspring* y,
-    int64_t* pair,
 ) noexcept nogil:
     """The parent is on the front, so x[0] has to step to a column that is not covered."""
     cdef int64_t down = -(number & 1), step = (size ^ down) - down, index = number >> 1
-    cdef int64_t a = self.a, gaps = 2 * a + 1 - self.lists.tally.covered, landing
+    cdef int64_t a = s.a, gaps = 2 * a + 1 - s.tally.covered, landing
     if not backward:
-        landing = self.lists.order[index] - a - 1 + step
-        if covers(self.lists, clamp(landing, a) + a + 1):
+        landing = s.order[index] - a - 1 + step
+        if covers(s, clamp(landing, a) + a + 1):
             return False
     else:
         if index < gaps:
-            landing = self.lists.order[self.lists.tally.covered + index] - a - 1
-        elif index - gaps < self.lists.leftmost - 1:
+            landing = s.order[s.tally.covered + index] - a - 1
+        elif index - gaps < s.leftmost - 1:
             landing = -a - 1 - (index - gaps)
         else:
-            landing = a + 1 + (index - gaps - (self.lists.leftmost - 1))
-        if not covers(self.lists, clamp(landing - step, a + 1) + a + 1):
+            landing = a + 1 + (index - gaps - (s.leftmost - 1))
+        if not covers(s, clamp(landing - step, a + 1) + a + 1):
             return False
-    y.parent, y.first, y.rest = self.zeros, landing, 0
-    return take_steps(self, count, main, 0, 0, y, pair)
+    y.first, y.rest, y.second, y.parent, y.n_changes = landing, 0, 0, self.zeros, 0
+    return toss_coins(self, count, 0, w, y)
 
 
-cdef inline bint take_steps(
-    SkippingEngine self,
-    Count count,
-    Sfc64* main,
-    int64_t ticket,
-    int64_t step,
-    Offspring* y,
-    int64_t* pair,
+cdef inline bint toss_coins(
+    SkippingEngine self, Count count, int64_t ticket, uint64_t w, Offspring* y
 ) noexcept nogil:
-    """Step the ticket's position, and toss GSEMO's coins for the others.
+    """GSEMO's, for all positions but the ticket's.
 
-    False if the offspring is hopeless, or uses an earlier ticket too and counts under that.
+    False if the offspring uses an earlier ticket too: it counts under that one alone.
     """
-    cdef int64_t i = 0, j, stepped = 0, other = 0, old = y.parent[ticket], is_other = ticket > 0
-    cdef uint64_t w, rest, overhang
-    cdef bint is_void = False
+    cdef int64_t i = 0, last = 1 if Count is Two else count - 1, j, old, step
+    cdef bint counts = True
+    while i < last and not self.semo:
+        i += draw_gap(self, w)
+        if i >= last:
+            break
+        j, i, w = i + (i >= ticket), i + 1, word(&self.source.main)
+        step = with_sign(w, draw_size(self, w))
+        if j == 0:
+            counts = False
+        else:
+            old = y.second if Count is Two else y.parent[j]
+            counts &= (j > ticket) | (with_sign(w, old) >= 0)
+            change(self, count, j, old, step, y)
+        if Count is Two:
+            break
+    return counts
+
+
+cdef inline void change(
+    SkippingEngine self, Count count, int64_t j, int64_t old, int64_t step, Offspring* y
+) noexcept nogil:
+    cdef uint64_t rest = <uint64_t>y.rest + <uint64_t>(magnitude(old + step) - magnitude(old))
     if Count is Two:
-        if not self.semo:
-            w = word(main)
-            stepped = draw_gap(self, w) == 0
-            other = self.sizes.guide[size_prefix(w)] & -stepped
-            other = with_sign(w, draw_size(self, w) if rarely(other < 0) else other)
-        y.first += (step & ticket - 1) | (other & -ticket)
-        pair[0], pair[1] = y.first, y.parent[1] + ((step & -ticket) | (other & ticket - 1))
-        y.parent, y.n_changes, rest, is_void = pair, 0, magnitude(pair[1]), stepped & ticket
+        y.second, y.rest = old + step, magnitude(old + step)
     else:
-        y.first += step & is_other - 1
-        rest = <uint64_t>y.rest + ((magnitude(old + step) - magnitude(old)) & -is_other)
-        self.changes[0] = Change(ticket, old + step)
-        y.changes, y.n_changes = self.changes, is_other
-        while i < count - 1 and not self.semo:
-            w = word(main)
-            i += draw_gap(self, w)
-            if i >= count - 1:
-                break
-            j, step, i = i + (i >= ticket), with_sign(w, draw_size(self, w)), i + 1
-            old = y.parent[j]
-            is_void |= (j < ticket) & ((j == 0) | (with_sign(w, old) < 0))
-            rest += <uint64_t>(magnitude(old + step) - magnitude(old))
-            rest = min(rest, LONGEST + (LONGEST >> 1))  # no later step can make up for that
-            self.changes[y.n_changes] = Change(j, old + step)
-            y.n_changes += 1
-    overhang = magnitude(y.first - clamp(y.first, self.a))
-    y.rest = <int64_t>rest
-    return not (is_void | (min(rest, LONGEST) + overhang > <uint64_t>HOPELESS))
+        y.rest = min(rest, LONGEST + (LONGEST >> 1))  # no later step can make up for that
+        self.changes[y.n_changes] = Change(j, old + step)
+        y.n_changes += 1

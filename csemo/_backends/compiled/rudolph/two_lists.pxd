@@ -4,14 +4,21 @@ A member on the front is known by its column, and is never evicted. Only the oth
 """
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t
 from libc.string cimport memmove
 
 from . cimport bitset
 from ..portable cimport magnitude, rarely
 from .base cimport Tally
-from .columns cimport Count, Two, clamp
+from .columns cimport clamp
 
+# The number of variables. Each form has one caller, so that the compiler builds it into that.
+ctypedef int8_t Two
+ctypedef int32_t ForStarts
+ctypedef fused Count:
+    Two
+    int64_t
+    ForStarts
 
 cdef enum:  # in place of the number of a record
     NO_MEMBER = -1
@@ -23,162 +30,175 @@ cdef struct Place:
     int32_t left, right  # the nearest occupied columns
     int32_t rank         # in `order`
 
-# Followed by the n coordinates, and then by the positions of those that count as `nonzero`.
 cdef struct Record:
-    int64_t rest  # the L1 norm of all coordinates but the first
     int32_t column
-    int32_t nonzero  # how many of those are not 0
+    int32_t nonzero  # how many coordinates but the first are not 0
+    int64_t first    # x[0]
+    int64_t rest     # the L1 norm of the others
+    int64_t others   # for n = 2, x[1] itself; otherwise where its row begins
 
 cdef struct Change:
     int64_t position, value
 
 # An offspring, known without being built.
 cdef struct Offspring:
-    const int64_t* parent
+    int64_t first, rest
+    int64_t second         # for n = 2; otherwise it has the next three
+    const int64_t* parent  # a row
     const Change* changes  # of other positions than the first
     Py_ssize_t n_changes
-    int64_t first, rest
-
 
 # Arrays by column go by k + a + 1. Columns 0 and 2a + 2 count as occupied.
+cdef struct Lists:
+    int64_t a, n
+    Tally tally
+    Place* places
+    bitset.Bitset occupied
+    uint8_t* covered_bits  # by column; small enough for the cache
+    int32_t* order         # the covered columns as they came, and then the others
+    int64_t leftmost, rightmost  # of the covered columns
+    Record* records        # those beyond `n_off` hold the free rows
+    int64_t n_off
+    # A row has the n coordinates, and then the positions of the non-zero ones. Their count is in
+    # place of x[0].
+    int64_t* rows
+    int32_t* with_nonzero  # how many records have each count
+    int32_t most_nonzero
+    int64_t* found_at      # by column; NULL unless the run is traced
+
+
 @cython.final
 cdef class TwoLists:
-    cdef int64_t a, n
-    cdef Tally tally
-    cdef Place* places
-    cdef bitset.Bitset occupied
-    cdef uint8_t* covered_bits  # by column; small enough for the cache
-    cdef int32_t* order         # the covered columns as they came, and then the others
-    cdef int64_t leftmost, rightmost  # of the covered columns
-    cdef char* records
-    cdef int64_t n_off
-    cdef int32_t* with_nonzero  # how many records have each count
-    cdef int32_t most_nonzero
-    cdef int64_t* found_at      # by column; NULL unless the run is traced
+    cdef Lists lists
     cdef list owners
 
     cdef void reset(self) noexcept nogil
     cdef void write(self, int64_t column, int64_t* x, int64_t* f) noexcept nogil
 
 
-cdef inline int64_t record_size(int64_t n) noexcept nogil:
-    return sizeof(Record) + 8 * (n + n // 2)
+cdef inline int64_t row_length(int64_t n) noexcept nogil:
+    return n + n // 2
 
 
-cdef inline Record* record_at(TwoLists self, int64_t n, int64_t number) noexcept nogil:
-    return <Record*>(self.records + number * record_size(n))
+cdef inline int32_t* nonzero_of(const int64_t* row, int64_t n) noexcept nogil:
+    return <int32_t*>(row + n)
 
 
-cdef inline int64_t* point_of(const Record* record) noexcept nogil:
-    return <int64_t*>(record + 1)
+cdef inline bint covers(const Lists* s, int64_t column) noexcept nogil:
+    return s.covered_bits[column >> 3] >> (column & 7) & 1
 
 
-cdef inline int32_t* nonzero_of(const Record* record, int64_t n) noexcept nogil:
-    return <int32_t*>(point_of(record) + n)
-
-
-cdef inline bint covers(TwoLists self, int64_t column) noexcept nogil:
-    return self.covered_bits[column >> 3] >> (column & 7) & 1
-
-
-cdef inline bint enter(TwoLists self, Count count, const Offspring* y, int64_t now) noexcept nogil:
-    """Lines 6 to 8 of Algorithm 1. True if the lists may have changed."""
-    cdef int64_t n = 2 if Count is Two else count
-    cdef int64_t k = clamp(y.first, self.a), depth = y.rest + magnitude(y.first - k)
-    cdef int64_t here = k + self.a + 1, left, right, shadow
-    cdef Place* places = self.places
+cdef inline bint enter(
+    Lists* s, Count count, const Offspring* y, int64_t k, int64_t depth, int64_t now
+) noexcept nogil:
+    """Lines 6 to 8 of Algorithm 1, for a depth that its place admits. False if the tickets stay."""
+    cdef bint is_two = Count is Two or (Count is ForStarts and count == 2)
+    cdef int64_t here = k + s.a + 1, left, right, shadow
+    cdef Place* places = s.places
     cdef Place* place = &places[here]
-    if depth > place.depth or rarely(place.record == ON_FRONT):
-        return False
+    cdef bint is_tie = False
     if place.record == NO_MEMBER:
         # Members do not dominate each other, so only the two nearest can dominate the point.
-        left = bitset.below(&self.occupied, here)
+        left = bitset.below(&s.occupied, here)
         right = places[left].right
         shadow = min(places[left].depth + here - left, places[right].depth + right - here)
         if depth >= shadow:
             place.depth = shadow - 1
             return False
-        bitset.insert(&self.occupied, here)
-        place.record = <int32_t>self.n_off
-        self.n_off += 1
-        self.with_nonzero[0] += 1
-        record_at(self, n, place.record)[0] = Record(0, <int32_t>here, 0)
+        bitset.insert(&s.occupied, here)
+        place.record, s.records[s.n_off].column = <int32_t>s.n_off, <int32_t>here
+        s.n_off += 1
+    elif rarely(place.record == ON_FRONT):
+        return False
     else:
-        left, right = place.left, place.right
-        if depth == place.depth:
-            _write(self, n, place.record, here, y)
-            _lower_most_nonzero(self)
-            return n > 2 or here == 1 or here == 2 * self.a + 1
-    if depth:
-        _write(self, n, place.record, here, y)
+        left, right, is_tie = place.left, place.right, depth == place.depth
+        if not is_two:
+            s.with_nonzero[s.records[place.record].nonzero] -= 1
+    cdef Record* record = &s.records[place.record]
+    record.first, record.rest = y.first, y.rest
+    if is_two:
+        record.others = y.second
     else:
-        _remove(self, n, place.record)
-        _cover(self, here, now)
-    while (places[left].depth - depth >= here - left) & (left > 0):
-        _evict(self, n, left)
+        _write_row(s, record, y)
+    if is_tie:
+        if not is_two:
+            _lower_most_nonzero(s)
+        return not is_two
+    if depth == 0:
+        _remove(s, is_two, place.record)
+        _cover(s, here, now)
+    while places[left].depth - depth >= here - left and left > 0:
+        _evict(s, is_two, left)
         left = places[left].left
-    while (places[right].depth - depth >= right - here) & (right < 2 * self.a + 2):
-        _evict(self, n, right)
+    while places[right].depth - depth >= right - here and right < 2 * s.a + 2:
+        _evict(s, is_two, right)
         right = places[right].right
     places[left].right = places[right].left = <int32_t>here
     place.depth, place.left, place.right = depth, <int32_t>left, <int32_t>right
-    _lower_most_nonzero(self)
-    self.tally.size = self.tally.covered + self.n_off
-    self.tally.least_norm = min(self.tally.least_norm, magnitude(k) + depth)
-    if self.found_at:
-        self.found_at[here] = now
+    if not is_two:
+        _lower_most_nonzero(s)
+    s.tally.least_norm = min(s.tally.least_norm, magnitude(k) + depth)
+    if rarely(s.found_at != NULL):
+        s.found_at[here] = now
     return True
 
 
-cdef inline void _write(
-    TwoLists self, int64_t n, int64_t number, int64_t column, const Offspring* y
-) noexcept nogil:
-    cdef Record* record = record_at(self, n, number)
-    cdef int64_t* x = <int64_t*>memmove(point_of(record), y.parent, 8 * n)
-    cdef int32_t* positions = nonzero_of(record, n)
-    cdef int32_t j, nonzero = 0
-    x[0] = y.first
+cdef inline void _write_row(Lists* s, Record* record, const Offspring* y) noexcept nogil:
+    cdef int64_t* x = <int64_t*>memmove(s.rows + record.others, y.parent, 8 * row_length(s.n))
+    cdef bint zeros_differ = False
+    cdef int64_t j
     for j in range(y.n_changes):
+        zeros_differ |= (x[y.changes[j].position] == 0) != (y.changes[j].value == 0)
         x[y.changes[j].position] = y.changes[j].value
+    if zeros_differ:
+        list_nonzero(x, s.n)
+    record.nonzero = <int32_t>x[0]
+    s.with_nonzero[record.nonzero] += 1
+    s.most_nonzero = max(s.most_nonzero, record.nonzero)
+
+
+cdef inline void _lower_most_nonzero(Lists* s) noexcept nogil:
+    while s.most_nonzero and not s.with_nonzero[s.most_nonzero]:
+        s.most_nonzero -= 1
+
+
+cdef inline void list_nonzero(int64_t* row, int64_t n) noexcept nogil:
+    cdef int32_t j, count = 0
     for j in range(1, n):
-        positions[nonzero] = j
-        nonzero += x[j] != 0
-    self.with_nonzero[record.nonzero] -= 1
-    self.with_nonzero[nonzero] += 1
-    self.most_nonzero = max(self.most_nonzero, nonzero)
-    record[0] = Record(y.rest, <int32_t>column, nonzero)
+        nonzero_of(row, n)[count] = j
+        count += row[j] != 0
+    row[0] = count
 
 
-cdef inline void _remove(TwoLists self, int64_t n, int32_t number) noexcept nogil:
+cdef inline void _remove(Lists* s, bint is_two, int32_t number) noexcept nogil:
     """The last record takes its place."""
-    cdef Record* record = record_at(self, n, number)
-    self.with_nonzero[record.nonzero] -= 1
-    self.n_off -= 1
-    memmove(record, record_at(self, n, self.n_off), record_size(n))
-    self.places[record.column].record = number
+    cdef Record* record = &s.records[number]
+    cdef int64_t row = record.others
+    s.n_off -= 1
+    if not is_two:
+        s.with_nonzero[record.nonzero] -= 1
+    s.places[s.records[s.n_off].column].record = number
+    record[0] = s.records[s.n_off]
+    if not is_two:
+        s.records[s.n_off].others = row
 
 
-cdef inline void _evict(TwoLists self, int64_t n, int64_t column) noexcept nogil:
-    _remove(self, n, self.places[column].record)
-    self.places[column].record = NO_MEMBER
-    self.places[column].depth -= 1
-    bitset.remove(&self.occupied, column)
+cdef inline void _evict(Lists* s, bint is_two, int64_t column) noexcept nogil:
+    _remove(s, is_two, s.places[column].record)
+    s.places[column].record = NO_MEMBER
+    s.places[column].depth -= 1
+    bitset.remove(&s.occupied, column)
 
 
-cdef inline void _lower_most_nonzero(TwoLists self) noexcept nogil:
-    while self.most_nonzero and not self.with_nonzero[self.most_nonzero]:
-        self.most_nonzero -= 1
-
-
-cdef inline void _cover(TwoLists self, int64_t column, int64_t now) noexcept nogil:
+cdef inline void _cover(Lists* s, int64_t column, int64_t now) noexcept nogil:
     """It changes places in `order` with the first column that is not covered."""
-    cdef Place* place = &self.places[column]
-    cdef int32_t other = self.order[self.tally.covered]
-    self.order[place.rank], self.places[other].rank = other, place.rank
-    self.order[self.tally.covered], place.record = <int32_t>column, ON_FRONT
-    self.covered_bits[column >> 3] |= 1 << (column & 7)
-    self.leftmost, self.rightmost = min(self.leftmost, column), max(self.rightmost, column)
-    self.tally.covered += 1
-    self.tally.first_hit = self.tally.first_hit or now
-    if column == self.a + 1:
-        self.tally.origin_hit = now
+    cdef Place* place = &s.places[column]
+    cdef int32_t other = s.order[s.tally.covered]
+    s.order[place.rank], s.places[other].rank = other, place.rank
+    s.order[s.tally.covered], place.record = <int32_t>column, ON_FRONT
+    s.covered_bits[column >> 3] |= 1 << (column & 7)
+    s.leftmost, s.rightmost = min(s.leftmost, column), max(s.rightmost, column)
+    s.tally.covered += 1
+    s.tally.first_hit = s.tally.first_hit or now
+    if column == s.a + 1:
+        s.tally.origin_hit = now

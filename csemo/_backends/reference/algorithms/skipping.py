@@ -26,6 +26,7 @@ class Tickets(NamedTuple):
     """Of one population."""
 
     a: int
+    n: int
     covered: list[int]
     """x[0] of the members on the front."""
     uncovered: list[int]
@@ -35,6 +36,8 @@ class Tickets(NamedTuple):
     @property
     def width(self) -> int:
         """The tickets of a member off the front. One with few non-zero coordinates has blanks."""
+        if self.n == 2:
+            return 3
         return 2 + max((len(nonzero(x)) for x in self.off), default=0)
 
     @property
@@ -48,9 +51,10 @@ class Tickets(NamedTuple):
     def total(self) -> int:
         return len(self.off) * self.width + 2 * min(len(self.covered), len(self.landings))
 
-    def chance(self, n: int) -> float:
+    @property
+    def chance(self) -> float:
         """That an iteration has one."""
-        return self.total / (2 * n * (len(self.covered) + len(self.off)))
+        return self.total / (2 * self.n * (len(self.covered) + len(self.off)))
 
     def of_member(self, x: Point, number: int) -> tuple[int, int] | None:
         """A position and a sign: x[0] either way, or another coordinate towards zero."""
@@ -90,7 +94,7 @@ class Skipping(Algorithm):
     def pass_time(self, search: Search, tickets: Tickets, limit: int) -> bool:
         """Count the iterations before the next ticket. False if the limit comes first."""
         if self.idle < 0:
-            self.idle = waiting_time(tickets.chance(self.n), self.main.word(), self.detail)
+            self.idle = waiting_time(tickets.chance, self.main.word(), self.detail)
         passed = min(self.idle, limit - search.evaluations)
         search.evaluations += passed
         self.idle -= passed
@@ -98,28 +102,26 @@ class Skipping(Algorithm):
 
     def candidate(self, tickets: Tickets) -> Point | None:
         word, self.idle = self.main.word(), -1
-        number = below(tickets.total, word >> 32, self.spare) - len(tickets.off) * tickets.width
-        size = self.sizes.draw(word >> 16, self.detail)
-        if number >= 0:
-            if (first := tickets.of_front(number, size)) is None:
+        number = below(tickets.total, word >> 32, self.spare)
+        size, (member, own) = self.sizes.draw(word >> 16, self.detail), divmod(number, tickets.width)
+        if member >= len(tickets.off):
+            first = tickets.of_front(number - len(tickets.off) * tickets.width, size)
+            if first is None:
                 return None
-            return offspring((first,) + (0,) * (self.n - 1), 0, (1, 0), self.other_steps(0))
-        word = self.main.word()
-        x = tickets.off[below(len(tickets.off), word >> 32, self.spare)]
-        if not (ticket := tickets.of_member(x, below(tickets.width, word % 2**32, self.spare))):
+            return offspring((first,) + (0,) * (self.n - 1), 0, (1, 0), self.other_steps(0, word))
+        if not (ticket := tickets.of_member(x := tickets.off[member], own)):
             return None
         position, sign = ticket
-        return offspring(x, position, (sign, size), self.other_steps(position))
+        return offspring(x, position, (sign, size), self.other_steps(position, word))
 
-    def other_steps(self, position: int) -> dict[int, Step]:
-        """GSEMO's coins for the other positions. A word gives a gap, and the step after it."""
+    def other_steps(self, position: int, word: int) -> dict[int, Step]:
+        """GSEMO's coins for the other positions. Each word gives the gap before the next step."""
         others = [] if self.one_position else [j for j in range(self.n) if j != position]
         steps = {}
-        while others:
+        while others and (others := others[self.gaps.draw(word, self.detail) :]):
             word = self.main.word()
-            if others := others[self.gaps.draw(word, self.detail) :]:
-                sign = -1 if word >> 31 & 1 else 1
-                steps[others.pop(0)] = sign, self.sizes.draw(word >> 16, self.detail)
+            sign = -1 if word >> 31 & 1 else 1
+            steps[others.pop(0)] = sign, self.sizes.draw(word >> 16, self.detail)
         return steps
 
     def propose(self, search: Search) -> Point | None:
