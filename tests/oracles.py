@@ -1,7 +1,9 @@
 """Answers found by brute force, and objectives and helpers that several test files share."""
 
+import inspect
 import subprocess
 import sys
+import textwrap
 import time
 from pathlib import Path
 
@@ -77,3 +79,13 @@ class Recorded:
     def __call__(self, *x, **by_name):
         self.calls.append(x[0] if x else by_name)
         return self.fun(*x, **by_name)
+
+
+def plant(monkeypatch, owner, name, right, wrong):
+    """Put a fault into the source of a function or a property."""
+    original = getattr(owner, name)
+    source = textwrap.dedent(inspect.getsource(getattr(original, "fget", original)))
+    assert source.count(right) == 1
+    namespace = dict(vars(inspect.getmodule(owner)))
+    exec(source.replace(right, wrong), namespace)
+    monkeypatch.setattr(owner, name, namespace[name])

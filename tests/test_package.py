@@ -15,9 +15,12 @@ PACKAGE = Path(csemo.__file__).parent
 PUBLIC = {
     "csemo": "BilateralGeometric CObjective CheckpointError CrosscheckResult History "
     "IntegerOverflowWarning Integers Optimizer ParetoArchive PowerLaw Problem Progress Result "
-    "RudolphBenchmark STREAM_VERSION StepLaw Trace UnitStep __version__ crosscheck minimize "
+    "RudolphBenchmark STREAM_VERSION StepLaw TableLaw Trace UnitStep __version__ crosscheck minimize "
     "solve write_fronts",
-    "csemo.study": "Estimate Report Study StudyError growth report reproduce sweep",
+    "csemo.study": "Comparison Estimate Report Study StudyError compare growth report reproduce "
+    "sweep write_ioh",
+    "csemo.benchmarks": "cocz l1_distance leading_ones lotz one_jump_zero_jump one_max "
+    "one_min_max rudolph",
     "csemo.theory": "RuntimeBounds runtime_bounds",
     "csemo.capi": "Archive Steps get_include",
 }
@@ -63,7 +66,7 @@ except ImportError as error:
 ROOMS = [
     ("_cli", "__main__"),
     ("study", "integrations", "_crosscheck", "theory", "__init__"),
-    ("_search",),
+    ("_search", "benchmarks"),
     ("_results", "_workers"),
     ("_problems",),
     ("_backends",),

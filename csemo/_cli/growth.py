@@ -15,6 +15,7 @@ def configure(parser: ArgumentParser) -> None:
     add("--max-a", type=integer, default=10**6, help="the largest a (1e6)")
     add("--beta", action=listed(number), default=[1.2, 1.5, 1.8], help="exponents (1.2,1.5,1.8)")
     add("--n", action=listed(integer), default=[2], help="numbers of variables (2)")
+    add("--include", nargs="+", default=[], metavar="DIR", help="report these growth studies too")
     options.add_skip(parser)
     studies.add_formats(parser)
     studies.add_study(parser, runs=30)
@@ -26,4 +27,6 @@ def execute(args: Namespace) -> None:
     settings["n"] = args.n[0] if len(args.n) == 1 else args.n
     folder = args.out or studies.folder_for("growth", settings)
     with studies.workers(args) as workers:
-        studies.show(growth(folder, **settings, **workers, formats=args.format), folder)
+        studies.show(
+            growth(folder, **settings, **workers, formats=args.format, include=args.include), folder
+        )

@@ -1,7 +1,6 @@
 """The door: each form in which users give a problem becomes an `IntegerProblem` here."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any, NamedTuple, TypeAlias, cast
 

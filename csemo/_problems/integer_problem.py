@@ -1,7 +1,7 @@
 """A problem as the search sees it, whichever form it came in."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 import numpy as np

@@ -64,6 +64,13 @@ class Result:
     """A flag for each objective."""
     _names: PlainNames | None = None
 
+    @classmethod
+    def _of(cls, **fields: object) -> Self:
+        """The frozen `__init__` costs as much as a thousand evaluations of the benchmark."""
+        result = object.__new__(cls)
+        vars(result).update(fields)
+        return result
+
     @property
     def _known_names(self) -> Names:
         if self._names:

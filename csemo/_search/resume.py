@@ -1,6 +1,5 @@
 """A checkpoint meets its functions again."""
 
-from dataclasses import replace
 from pathlib import Path
 
 from csemo._backends.contract import Point

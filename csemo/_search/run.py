@@ -292,8 +292,12 @@ class Run:
             trace = trace_of(rows, found_at, self.problem.target is not None)
         names = Names.of(problem, F.shape[1])
         _, first_hit, origin_hit = engine.coverage
-        history = self.whole_logbook().history(problem, names) if with_history and self.settings.logged else None
-        return Result(
+        history = (
+            self.whole_logbook().history(problem, names)
+            if with_history and self.settings.logged
+            else None
+        )
+        return Result._of(
             X=problem.table(X),
             F=F,
             exact_F=exact,
@@ -302,7 +306,9 @@ class Run:
             discarded=engine.discarded,
             stop_reason=stop_reason,
             status="feasible" if len(X) else "infeasible" if infeasible else "empty",
-            least_violating=problem.table(np.array(engine.stand_ins[:1], np.int64))[0] if infeasible else None,
+            least_violating=problem.table(np.array(engine.stand_ins[:1], np.int64))[0]
+            if infeasible
+            else None,
             violation=engine.violation,
             first_hit=first_hit,
             origin_hit=origin_hit,

@@ -1,19 +1,17 @@
 """The cross-check passes, and it can fail: each planted fault is caught."""
 
-import inspect
 import re
 import shlex
-import textwrap
 from pathlib import Path
 
 import pytest
 
 import csemo
 from csemo._backends.reference import population, samplers
-from csemo._backends.reference.algorithms import semo
+from csemo._backends.reference.algorithms import semo, skipping
 from csemo._backends.reference.algorithms.adaptive import algorithm as adaptive
 
-from oracles import spheres
+from oracles import plant, spheres
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -30,14 +28,6 @@ def test_on_an_own_objective():
     assert unsteady.difference.startswith("evaluation 1, values")
 
 
-def plant(monkeypatch, owner, name, right, wrong):
-    source = textwrap.dedent(inspect.getsource(getattr(owner, name)))
-    assert source.count(right) == 1
-    namespace = dict(vars(inspect.getmodule(owner)))
-    exec(source.replace(right, wrong), namespace)
-    monkeypatch.setattr(owner, name, namespace[name])
-
-
 FAULTS = {
     "tie rule": (semo.Semo, "iterate", "not P.weakly_dominates", "not P.dominates"),
     "tie rule of the archive": (population.Population, "dominates", " and u != v", ""),
@@ -50,6 +40,8 @@ FAULTS = {
     "tail": (samplers.Sampler, "draw", "return start + offset", "return start + offset + 1"),
     "head": (samplers.Geometric, "tail", "math.exp(k *", "math.exp((k + 1) *"),
     "rule of a move": (adaptive.Adaptive, "credit", "trials[move] += 1", "trials[move] += 2"),
+    "ticket": (skipping.Tickets, "of_member", "(0, 1), (0, -1)", "(0, -1), (0, 1)"),
+    "boundary": (semo.Semo, "stepped", "(v + step - lower) % span", "(v - step - lower) % span"),
     "parent": (semo.Semo, "choose_uniformly", "parents[slot]", "parents[-1 - slot]"),
 }
 

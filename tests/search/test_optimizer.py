@@ -234,3 +234,35 @@ def test_another_thread_cannot_read_through_a_callbacks_view():
 
     with pytest.raises(RuntimeError, match="in the callback itself"):
         csemo.minimize(spheres, [0], callback=callback)
+
+
+@pytest.mark.parametrize("algorithm", ["gsemo", "adaptive"])
+def test_the_quick_way_of_ask_and_tell_keeps_every_check(algorithm, backend):
+    optimizer = csemo.Optimizer(None, (40, 9), algorithm=algorithm, rng=1, backend=backend)
+    for _ in range(5):
+        optimizer.tell(x := optimizer.ask(), spheres(x))
+    x, before = optimizer.ask(), optimizer.evaluations
+    for point, f, message in [
+        ((x[0] + 10**9, x[1]), (1, 2), "did not come from ask"),
+        (x, (1, float("nan")), "NaN"),
+        (x, (1, 2, 3), "expected 2"),
+        (x, None, "expected a number"),
+        ((*x, 0), (1, 2), "2 coordinates"),
+    ]:
+        with pytest.raises((TypeError, ValueError), match=message):
+            optimizer.tell(point, f)
+    assert (optimizer.pending, optimizer.evaluations) == ([x], before)
+    optimizer.tell(x, (-(10**400), -1))
+    assert optimizer.result().exact_F.tolist() == [[-(10**400), -1]]
+    with pytest.raises(ValueError, match="told already"):
+        optimizer.tell(x, (1, 2))
+
+
+def test_a_running_optimizer_refuses_the_quick_way_too(backend):
+    optimizer = csemo.Optimizer(spheres, (40, 9), rng=1, backend=backend)
+    for _ in range(3):
+        optimizer.tell(x := optimizer.ask(), spheres(x))
+    x = optimizer.ask()
+    for call in (optimizer.ask, lambda: optimizer.tell(x, (0, 0))):
+        with pytest.raises(RuntimeError, match="in use"):
+            optimizer.run(max_evaluations=99, callback=lambda view, call=call: call())

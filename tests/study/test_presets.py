@@ -8,7 +8,7 @@ from scipy import stats
 
 import csemo
 from csemo.study import Study, growth, reproduce, sweep
-from csemo.study._presets.growth import fit_line, mean_sizes
+from csemo.study._presets.growth import fit_line, mean_sizes, predicted_slope
 from csemo.study._presets.reproduce import STEP_SIZES, _published, distance
 
 from oracles import DATA
@@ -24,13 +24,16 @@ def key_of(record):
     )
 
 
+@pytest.mark.parametrize("skip", [False, True])
 @pytest.mark.parametrize("n", [2, 4, 10])
-def test_the_means_agree_with_an_independent_simulation_and_with_the_paper(n):
-    """Of 162 normal deviates, one exceeds 4 with a chance of 1%."""
+def test_the_means_agree_with_an_independent_simulation_and_with_the_paper(n, skip):
+    """Of 324 normal deviates, one exceeds 4 with a chance of 2%."""
     lines = (DATA / "independent_simulation.csv").read_text().splitlines()
     simulated = {(row["n"], row["law"], row["mean_step"]): row for row in csv.DictReader(lines)}
-    quick = sweep("quick", a=200, n=n, step=csemo.PowerLaw(1.5), mean_step=STEP_SIZES, runs=50)
-    unit = sweep("unit", a=200, n=n, step=csemo.UnitStep(), runs=20)
+    quick = sweep(
+        "quick", a=200, n=n, step=csemo.PowerLaw(1.5), mean_step=STEP_SIZES, runs=50, skip=skip
+    )
+    unit = sweep("unit", a=200, n=n, step=csemo.UnitStep(), runs=20, skip=skip)
     for record in quick.summary() + unit.summary():
         other, paper = simulated[key_of(record)], _published()[key_of(record)]
         for phase, column in PHASES.items():
@@ -57,7 +60,9 @@ def test_the_literal_reading_of_1_over_q_misses_the_published_mean():
 
 
 def test_scenario_2_draws_a_figure_and_does_not_depend_on_the_workers():
-    reports = [reproduce(f"out{k}", scenario=2, n=2, runs=2, workers=k) for k in (1, 3)]
+    reports = [
+        reproduce(f"out{k}", scenario=2, n=2, runs=2, workers=k, formats="png") for k in (1, 3)
+    ]
     assert str(reports[0]) == str(reports[1])
     assert Path("out1/runs.csv").read_text() == Path("out3/runs.csv").read_text()
     assert reports[0].files[-1].samefile("out1/scenario2_n2.png")
@@ -83,10 +88,24 @@ def test_mean_sizes_from_a_trace_are_near_the_exact_means():
 
 
 def test_growth_measures_fits_and_draws():
-    written = growth("out", max_a=3000, beta=1.5, runs=6)
+    written = growth("out", max_a=3000, beta=1.5, runs=6, formats="png")
     last = Study("out").summary()[-1]
     assert f"3,000 {last['evaluations'].mean / 6001:.1f} ±" in " ".join(str(written).split())
     assert all(law in str(written) for law in (" ln N)", " N^(1."))
     assert written.files[-1].name == "growth.png"
-    growth("out", max_a=3000, beta=1.5, runs=7, extend=True)
+    growth("out", max_a=3000, beta=1.5, runs=7, extend=True, formats=[])
     assert len(Study("out")) == 28
+
+
+def test_growth_parts_a_run_exactly_at_99_percent_and_joins_folders():
+    growth("small", max_a=1000, beta=1.5, runs=2, skip=True, formats=[])
+    options = {"min_a": 3000, "max_a": 3000, "beta": 1.5, "skip": True, "formats": []}
+    text = " ".join(str(growth("large", **options, runs=3, include="small")).split())
+    for folder, a in (("small", 100), ("large", 3000)):
+        study, columns = Study(folder), 2 * a + 1
+        reruns = [
+            study.rerun(study.settings[0], run, trace=True) for run in range(study._plan.runs)
+        ]
+        times = [np.sort(r.trace.found_at)[columns - math.ceil(columns / 100) - 1] for r in reruns]
+        assert f"1.5 {a:,} {np.mean(times) / columns:.1f} ±" in text.partition("until 99% / N")[2]
+    assert [predicted_slope(n) for n in (2, 4, 10)] == pytest.approx([4, 9.48, 25.8], abs=0.02)

@@ -22,7 +22,7 @@ CSV = Path("out/runs.csv")
 
 @pytest.fixture
 def without_figures(monkeypatch):
-    monkeypatch.setattr(drawing, "of_study", lambda study, bounds: {})
+    monkeypatch.setattr(drawing, "of_study", lambda study, bounds, width: {})
 
 
 def test_estimates_match_scipy_and_leave_out_unfinished_runs(without_figures):
@@ -48,15 +48,16 @@ def test_estimates_match_scipy_and_leave_out_unfinished_runs(without_figures):
 )
 @pytest.mark.parametrize("few", [{"runs": 1}, {"runs": 2, "max_evaluations": 1}], ids=str)
 def test_too_few_runs_give_dashes(grid, few):
-    written = report(sweep("out", **{**grid, **few}), bounds=True)
+    written = report(sweep("out", **{**grid, **few}), bounds=True, formats="png")
     assert "nan" not in str(written)
-    assert [path.name for path in written.files] == ["report.md", "report.tex", "runtime.png"]
+    names = [path.name for path in written.files]
+    assert names == ["report.md", "report.tex", "runtime.png", "distribution.png"]
 
 
 def test_the_figure_shows_the_means_and_the_bounds():
     study = sweep("out", **GRID, trace=True)
     figures = drawing.of_study(study, bounds=True)
-    lines = [line.get_ydata().tolist() for line in figures["runtime"].axes[0].lines]
+    lines = [list(line.get_ydata()) for line in figures["runtime"].axes[0].lines]
     bounds = [runtime_bounds(csemo.RudolphBenchmark(a), (0, 2 * a)).total for a in (3, 6)]
     assert [record["evaluations"].mean for record in study.summary()[:2]] in lines
     assert [bound + 1 for bound in bounds] in lines

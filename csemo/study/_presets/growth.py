@@ -1,6 +1,7 @@
 """How the runtime of power-law steps grows with a: the paper's open question, as a study."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -12,7 +13,7 @@ from csemo._problems.rudolph import MAX_A
 from csemo._results.trace import Trace
 from csemo._search.laws import PowerLaw
 from csemo._support.arguments import flag, integer
-from csemo._support.files import PathLike
+from csemo._support.files import PathLike, path_of
 from csemo._workers.pools import ExecutorLike
 from csemo.study._analysis.publishing import COLUMN, FORMATS, Look, look_of, publish
 from csemo.study._analysis.style import Style, add_legend, new_figure, styles_of
@@ -42,12 +43,14 @@ def growth(
     progress: bool = False,
     skip: bool = False,
     min_a: int = 100,
+    include: Axis[PathLike] = (),
     formats: Axis[str] = FORMATS,
 ) -> Report:
     """Measure GSEMO from (0, 100a, 0, ...) at a = 100, 300, 1000, ..., from `min_a` to `max_a`.
 
     For each n and beta, the report gives the time until 99% of the front is covered and the rest,
-    fits growth laws, and gives the population sizes. `skip` is as for `minimize`.
+    fits growth laws, and gives the population sizes. `skip` is as for `minimize`. The runs in the
+    folders `include` join the report, so that a large a can have fewer runs than a small one.
     """
     least, largest = integer(min_a, "min_a", 100, MAX_A), integer(max_a, "max_a", 1000, MAX_A)
     sizes = [a for k in range(2, 8) for a in (10**k, 3 * 10**k) if least <= a <= largest]
@@ -56,16 +59,28 @@ def growth(
     steps = steps_of([PowerLaw(value) for value in axis(beta, "beta")], None)
     entries = benchmark_grid("gsemo", steps, sizes, n, "100a", Mutations(skip=flag(skip, "skip")))
     plan, look = plan_of(entries, integer(runs, "runs", 2), seed, trace=True), look_of(formats)
+    others = [] if include in ((), []) else list(map(_growth_study, axis(include, "include")))
     study = carry_out(plan, out, None, extend, workers, executor, progress=progress)
-    return growth_report([study], study.folder, look)
+    return _report([*others, study], study.folder, look)
 
 
-def growth_report(studies: list[Study], folder: Path, look: Look) -> Report:
-    curves: Curves = {}
-    for study in studies:
+def _growth_study(folder: PathLike) -> Study:
+    study = Study(path_of(folder, "include"))
+    fits = (
+        (s.algorithm, s.law, s.rate, s.start) == ("gsemo", "power", None, 100 * (s.a or -1))
+        for s in study._plan.settings.values()
+    )
+    if not (all(fits) and study._plan.trace and study.complete) or study._plan.max_evaluations:
+        raise ValueError(f"include: {study.folder} is not a finished growth study")
+    return study
+
+
+def _report(studies: list[Study], folder: Path, look: Look) -> Report:
+    found: dict[tuple[int, float], dict[int, Point]] = defaultdict(dict)
+    for study in sorted(studies, key=lambda study: study._plan.runs):  # the most runs count
         for record in study.summary():
-            key = record["n"], record["parameter"]
-            curves.setdefault(key, []).append(_point(study, record))
+            found[record["n"], record["parameter"]][record["a"]] = _point(study, record)
+    curves = {key: sorted(points.values()) for key, points in found.items()}
     tables = [_measurements(curves), _last_gaps(curves)]
     if all(len(points) > 2 for points in curves.values()):
         tables.append(_fits(curves))

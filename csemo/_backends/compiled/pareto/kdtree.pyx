@@ -12,6 +12,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy, memmove
 
 from ..memory cimport Pool, doubled, give_back, record, reserve, resized, take
+from ..portable cimport on_one_side
 from .values cimport DOMINATED, Index, order
 
 
@@ -47,17 +48,9 @@ cdef inline bint may_compare(
 
     There is no early exit: a branch on each axis would be mispredicted half of the time.
     """
-    cdef Py_ssize_t j
-    if m == 3:
-        return (
-            (lo[0] <= f[0]) & (lo[1] <= f[1]) & (lo[2] <= f[2])
-            | (hi[0] >= f[0]) & (hi[1] >= f[1]) & (hi[2] >= f[2])
-        )
-    cdef bint below = True, above = True
-    for j in range(m):
-        below &= lo[j] <= f[j]
-        above &= hi[j] >= f[j]
-    return below | above
+    if m == 3:  # unrolled
+        return on_one_side(lo, hi, f, 3)
+    return m == 1 or on_one_side(lo, hi, f, m)
 
 
 cdef inline void widen(Node* node, const double* lo, const double* hi, Py_ssize_t m) noexcept nogil:

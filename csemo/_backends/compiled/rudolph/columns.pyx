@@ -40,7 +40,7 @@ cdef class Columns:
         """In slot order, or else by ascending first value."""
         cdef int64_t size = self.tally.size
         points, values = np.empty((size, self.n), np.int64), np.empty((size, 2), np.int64)
-        times = np.empty(size if self.found_at else 0, np.int64)
+        times = np.empty(size, np.int64) if self.found_at else None
         cdef int64_t[:, ::1] X = points, F = values
         cdef int64_t[::1] found_at = times
         cdef int64_t column = 2 * self.a + 2, rank, i
@@ -55,4 +55,4 @@ cdef class Columns:
                 F[i, 1] = column - 1 + member.depth
                 if self.found_at:
                     found_at[i] = self.found_at[column]
-        return Members(points, values, times if self.found_at else None, not by_slot)
+        return Members(points, values, times, not by_slot)

@@ -103,7 +103,10 @@ class Skipping(Algorithm):
     def candidate(self, tickets: Tickets) -> Point | None:
         word, self.idle = self.main.word(), -1
         number = below(tickets.total, word >> 32, self.spare)
-        size, (member, own) = self.sizes.draw(word >> 16, self.detail), divmod(number, tickets.width)
+        size, (member, own) = (
+            self.sizes.draw(word >> 16, self.detail),
+            divmod(number, tickets.width),
+        )
         if member >= len(tickets.off):
             first = tickets.of_front(number - len(tickets.off) * tickets.width, size)
             if first is None:

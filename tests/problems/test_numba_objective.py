@@ -1,0 +1,57 @@
+"""A Numba function runs without Python, and gives the run that it gives through Python."""
+
+import numpy as np
+import pytest
+
+import csemo
+
+from oracles import essence
+
+pytestmark = pytest.mark.extras
+
+FUNCTIONS = {
+    "ints, some beyond 2**53": (
+        lambda x: (abs(x[0]) + 2**53 - 9, abs(x[0] - 20) + abs(x[1])),
+        False,
+    ),
+    "an int and a float": (lambda x: (abs(x[0]) + abs(x[1]), abs(x[0] - 9) / 2), False),
+    "a number": (lambda x: abs(x[0] - 3) + abs(x[1]), False),
+    "an array, from an x that it spoils": (lambda x: np.abs(np.subtract(x, 5, x)) / 3, True),
+}
+
+
+@pytest.mark.parametrize(("fun", "as_array"), FUNCTIONS.values(), ids=FUNCTIONS)
+def test_it_is_called_directly_and_the_run_is_the_same(fun, as_array):
+    import numba
+
+    options = {"x0": (40, -7), "bounds": (-99, 99), "as_array": as_array, "rng": 1}
+    optimizer = csemo.Optimizer(numba.njit(fun), **options)
+    calls, objective = [], optimizer._run.objective
+    optimizer._run.objective = objective._replace(fun=lambda x: calls.append(x) or objective.fun(x))
+    result = optimizer.run(max_evaluations=3000)
+    assert essence(result) == essence(csemo.minimize(fun, **options, max_evaluations=3000))
+    assert len(calls) == 1 or result.exact_F.max() > 2**53
+    assert objective.native
+
+
+def test_its_errors_and_nans_are_those_of_a_python_function():
+    import numba
+
+    @numba.njit
+    def fun(x):
+        return 100 // (x[0] - 3), np.nan if x[0] == 12 else 1.0 * x[0]
+
+    for x0, error, message in ((2, ZeroDivisionError, "zero"), (13, ValueError, "NaN")):
+        options = {"bounds": (x0 - 1, x0 + 1), "max_evaluations": 999, "rng": 1}
+        with pytest.raises(error, match=message) as caught:
+            csemo.minimize(fun, [x0], **options)
+        assert caught.value.partial_result.evaluations > 0
+
+
+def test_one_that_cannot_be_wrapped_is_called_from_python():
+    import numba
+
+    result = csemo.minimize(
+        numba.njit(lambda x: (x[0] > 0, abs(x[0]))), [9], max_evaluations=500, rng=1
+    )
+    assert result.F.tolist() == [[0, 0]]

@@ -1,0 +1,95 @@
+"""Figures and tables that are fit for a paper."""
+
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from matplotlib.colors import to_rgb
+
+import csemo
+from csemo.study import report, reproduce, sweep
+
+LAWS = {"step": [csemo.PowerLaw(1.2), csemo.PowerLaw(1.5), csemo.UnitStep()], "mean_step": 2}
+
+
+def looks(figure):
+    lines = (line for line in figure.axes[0].lines if not line.get_label().startswith("_"))
+    return {
+        line.get_label().replace(" ", "").replace(",", ""): (
+            line.get_color(),
+            line.get_marker(),
+            line.get_linestyle(),
+        )
+        for line in lines
+    }
+
+
+def test_figures_come_in_three_formats_a_column_wide_and_without_titles():
+    written = report(sweep("out", a=[2, 4], start=9, runs=5, **LAWS))
+    assert {path.name for path in written.files} >= {
+        f"{name}.{kind}" for name in ("runtime", "distribution") for kind in ("png", "pdf", "svg")
+    }
+    pdf = Path("out/runtime.pdf").read_bytes()
+    assert (float(re.search(rb"MediaBox \[ 0 0 (\S+)", pdf)[1]), b"Type3" in pdf) == (237.6, False)
+    for figure in written.figures.values():
+        assert not figure.get_suptitle() + "".join(ax.get_title() for ax in figure.axes)
+    assert "Means with 95% intervals" in Path("out/report.md").read_text("utf-8")
+    written.figures["runtime"].axes[0].set_ylabel("edited")
+    written.figures["runtime"].savefig("edited.svg")
+    assert "edited" in Path("edited.svg").read_text("utf-8")
+
+
+def test_a_law_looks_the_same_everywhere_and_unlike_the_others_in_grey():
+    figures = report(
+        sweep("out", a=[2, 4], start=9, runs=3, trace=True, **LAWS), formats=[]
+    ).figures
+    mine = looks(figures["runtime"])
+    assert looks(figures["distribution"]) == looks(figures["traces"]) == mine
+    paper = looks(
+        reproduce("paper", scenario=2, n=2, runs=1, skip=True, formats=[]).figures["scenario2_n2"]
+    )
+    assert (paper["powerlawβ=1.5"], paper["unitsteps"]) == (mine["powerlawβ=1.5"], mine["unit"])
+    assert len({marker for _, marker, _ in mine.values()}) == 4
+    greys = sorted(
+        sum(map(float.__mul__, to_rgb(color), (0.3, 0.59, 0.11))) for color, *_ in paper.values()
+    )
+    assert min(greys[1] - greys[0], greys[2] - greys[1]) > 0.15
+
+
+def awkward_study():
+    def family(δ, label):
+        name = "β_cost ≤ 5% & café 价格 \\input{x} " + "W" * 80
+        return csemo.Problem(lambda x: δ * abs(x[0] - 1e9), 1, {"β_cost": "min"}, name=name)
+
+    parameters = {"δ": [0.5, 1e-7], "label": ["a_b^c ~ [$]", "long words " * 9]}
+    options = {"rate": [0.3, 1], "algorithm": ["semo", "gsemo"], "max_evaluations": 9, "runs": 3}
+    return report(sweep("out", fun=family, parameters=parameters, **LAWS, **options), formats=[])
+
+
+DOCUMENTS = {
+    "users' text": awkward_study,
+    "60 settings": lambda: report(
+        sweep("out", a=range(1, 16), start=9, runs=3, **LAWS), bounds=True, formats=[]
+    ),
+    "the reproduction": lambda: reproduce("out", n=10, runs=2, skip=True, formats=[]),
+    "growth": lambda: csemo.study.growth("out", max_a=1000, runs=2, skip=True, formats=[]),
+}
+
+
+@pytest.mark.extras
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+@pytest.mark.parametrize("make", DOCUMENTS.values(), ids=DOCUMENTS)
+def test_tables_compile_with_no_package_and_fit_the_page(make):
+    tables = make().files[1].read_text("ascii")
+    Path("paper.tex").write_text(
+        rf"\documentclass{{article}}\begin{{document}}{tables}\end{{document}}"
+    )
+    done = subprocess.run(
+        ["pdflatex", "-halt-on-error", "paper.tex"], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stdout
+    assert not re.findall(
+        "Overfull.*|Float too large.*|Missing character.*", Path("paper.log").read_text()
+    )
