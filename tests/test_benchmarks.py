@@ -75,3 +75,12 @@ def test_rudolphs_two_forms_give_one_run():
 def test_bad_parameters_are_named(family, arguments, name):
     with pytest.raises(ValueError, match=f"^{name} "):
         family(*arguments)
+
+
+@pytest.mark.parametrize("family", [benchmarks.one_max, benchmarks.one_min_max])
+@pytest.mark.parametrize("options", [{}, {"algorithm": "semo"}, {"rate": 0.2}, {"resample": True}])
+def test_ties_that_are_not_evaluated_leave_the_run_as_it_is(family, options):
+    bits = {"step": csemo.UnitStep(), "boundary": "wrap"}
+    assert csemo.crosscheck(
+        family(30), cases=1, max_evaluations=1500, **bits, **{"algorithm": "gsemo", **options}
+    )

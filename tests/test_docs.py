@@ -13,6 +13,7 @@ import pytest
 from matplotlib import pyplot
 
 import csemo
+import csemo.benchmarks
 import csemo.capi
 import csemo.study
 import csemo.theory
@@ -21,8 +22,11 @@ from oracles import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-MODULES = (csemo, csemo.study, csemo.theory, csemo.capi)
-SMALLER = {"reproduce": "--runs 2", "growth": "--runs 2 --max-a 1000"}
+MODULES = (csemo, csemo.benchmarks, csemo.study, csemo.theory, csemo.capi)
+SMALLER = {
+    "reproduce": "--runs 2 --format png",
+    "growth": "--runs 2 --min-a 100 --max-a 1000 --format png",
+}
 
 
 @pytest.fixture
@@ -89,7 +93,7 @@ def public_objects():
 def test_docstring_examples():
     runner, parser = doctest.DocTestRunner(), doctest.DocTestParser()
     for name, item in public_objects():
-        names = {**vars(csemo), **vars(csemo.theory)}
+        names = {**vars(csemo), **vars(csemo.theory), **vars(csemo.benchmarks)}
         runner.run(parser.get_doctest(inspect.getdoc(item) or "", names, name, None, 0))
     assert runner.tries > 10
     assert runner.failures == 0
@@ -97,5 +101,7 @@ def test_docstring_examples():
 
 def test_the_manual_names_everything_public():
     manual = " ".join(page.read_text("utf-8") for page in PAGES)
-    names = [name for name, _ in public_objects()] + [*inspect.signature(csemo.minimize).parameters]
+    doors = csemo.minimize, csemo.solve
+    names = [name for name, _ in public_objects()]
+    names += [name for door in doors for name in inspect.signature(door).parameters]
     assert [name for name in names if not re.search(rf"\b{name}\b", manual)] == []

@@ -15,8 +15,8 @@ PACKAGE = Path(csemo.__file__).parent
 PUBLIC = {
     "csemo": "BilateralGeometric CObjective CheckpointError CrosscheckResult History "
     "IntegerOverflowWarning Integers Optimizer ParetoArchive PowerLaw Problem Progress Result "
-    "RudolphBenchmark STREAM_VERSION StepLaw TableLaw Trace UnitStep __version__ crosscheck minimize "
-    "solve write_fronts",
+    "RudolphBenchmark STREAM_VERSION StepLaw TableLaw Trace UnitStep __version__ crosscheck "
+    "minimize solve write_fronts",
     "csemo.study": "Comparison Estimate Report Study StudyError compare growth report reproduce "
     "sweep write_ioh",
     "csemo.benchmarks": "cocz l1_distance leading_ones lotz one_jump_zero_jump one_max "

@@ -24,23 +24,49 @@ jobs:
           - { os: macos-15, arch: arm64 }
           - { os: windows-2025, arch: AMD64 }
     steps:
-      - uses: actions/checkout@v5
+      - uses: actions/checkout@v6
+        with:
+          persist-credentials: false
       - uses: actions/setup-python@v6
         with:
           python-version: "3.13"
       - run: python -m pip install "cibuildwheel>=4,<5"
-      - run: python -m cibuildwheel --archs ${{ matrix.arch }} --output-dir wheelhouse
-      - uses: actions/upload-artifact@v4
+      - run: python -m cibuildwheel --output-dir wheelhouse
+        env:
+          CIBW_ARCHS: ${{ matrix.arch }}
+      - uses: actions/upload-artifact@v7
         with:
-          name: wheels-${{ matrix.os }}-${{ matrix.arch }}
+          name: dist-${{ matrix.os }}-${{ matrix.arch }}
           path: wheelhouse/*.whl
+          if-no-files-found: error
 
   sdist:
     runs-on: ubuntu-24.04
     steps:
-      - uses: actions/checkout@v5
-      - run: pipx run build --sdist
-      - uses: actions/upload-artifact@v4
+      - uses: actions/checkout@v6
         with:
-          name: sdist
+          persist-credentials: false
+      - run: pipx run build --sdist
+      - name: A tag names the package's version
+        if: github.ref_type == 'tag'
+        run: test -f "dist/csemo-${GITHUB_REF_NAME#v}.tar.gz"
+      - uses: actions/upload-artifact@v7
+        with:
+          name: dist-source
           path: dist/*.tar.gz
+          if-no-files-found: error
+
+  publish:
+    if: github.event_name == 'push' && github.ref_type == 'tag'
+    needs: [wheels, sdist]
+    runs-on: ubuntu-24.04
+    environment: pypi
+    permissions:
+      id-token: write # trusted publishing: there is no stored token
+    steps:
+      - uses: actions/download-artifact@v8
+        with:
+          pattern: dist-*
+          path: dist
+          merge-multiple: true
+      - uses: pypa/gh-action-pypi-publish@release/v1

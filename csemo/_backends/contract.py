@@ -107,6 +107,8 @@ class Native(NamedTuple):
     """If so, a status other than 0 leaves the point to the Python function."""
     changes_x: bool = True
     """If it may, it gets a copy."""
+    slope: int = 0
+    """If not 0, the first value is a constant plus this times sum(x), and decides the others."""
     owners: object = None
     """The addresses are valid while these live."""
 

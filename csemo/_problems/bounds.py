@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from operator import le
 from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
@@ -113,6 +114,8 @@ def _side(side: object, name: str, sign: int, n: int) -> Point:
 
 
 def require_inside(x: Point, name: str, lower: Point, upper: Point) -> None:
+    if len(x) == len(lower) and all(map(le, lower, x)) and all(map(le, x, upper)):
+        return
     for i, (low, v, high) in enumerate(zip(lower, x, upper, strict=True)):
         if not low <= v <= high:
             raise ValueError(

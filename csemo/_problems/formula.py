@@ -29,9 +29,17 @@ class Formula:
 
     def native(self, backend: str, lower: Point, upper: Point) -> Native | None:
         address = backend_named(backend).formula_address(self.name)
-        is_small = -(2**31) <= min(lower) and max(upper) <= 2**31
+        is_small = max(-min(lower), max(upper)) <= 2**31
         if address is None or not (is_small or self.name in ("rudolph", "l1_distance")):
             return None
         data = np.array([self.n, *self.parameters], np.int64)
-        options = {"integral": True, "may_decline": True, "changes_x": False}
-        return Native(address, data.ctypes.data, self.m, **options, owners=data)
+        return Native(
+            address,
+            data.ctypes.data,
+            self.m,
+            integral=True,
+            may_decline=True,
+            changes_x=False,
+            slope={"one_max": 1, "one_min_max": -1}.get(self.name, 0),
+            owners=data,
+        )

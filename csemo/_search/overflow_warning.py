@@ -1,12 +1,14 @@
 """Warns when the user's own int64 arithmetic can wrap around."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 
-from csemo._backends.contract import LIMIT, Point
+from csemo._backends.contract import LIMIT, Parameter, Point
 from csemo._support.user_warnings import warn
 
+from .laws import law_named
 from .settings import Settings
 
 
@@ -14,15 +16,20 @@ class IntegerOverflowWarning(RuntimeWarning):
     """An objective that computes in int64 can get points whose squares do not fit int64."""
 
 
+@lru_cache(maxsize=16)
+def _stride(law: str, parameter: Parameter, backend: str) -> int:
+    if (step := law_named(law, parameter)) is None:
+        return LIMIT
+    likely = step.sf(16.0 ** np.arange(16), backend=backend) > 1e-12
+    return 1 << 4 * int(likely.sum())
+
+
 class OverflowWatch:
     """Warns once, if a step has a chance of 1e-12 to overflow a sum of squares."""
 
     def __init__(self, cause: str, settings: Settings, backend: str) -> None:
         self.cause, self.rules, self.has_warned = cause, settings.rules, False
-        self.stride = LIMIT
-        if step := settings.step:
-            likely = step.sf(16.0 ** np.arange(16), backend=backend) > 1e-12
-            self.stride = 16 ** int(likely.sum())
+        self.stride = _stride(self.rules.law, self.rules.parameter, backend)
 
     def look_at(self, points: Iterable[Point]) -> None:
         columns = zip(self.rules.lower, self.rules.upper, *points, strict=True)

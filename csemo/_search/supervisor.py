@@ -69,7 +69,9 @@ class Supervisor:
         caller = Caller(schedule.callback, run, self.use, start) if schedule.callback else None
         with progress_bar(schedule.progress, "csemo") as show:
             while not (reason := schedule.stop_reason(run, seconds)):
-                if self.advance(schedule, min(SLICE, schedule.max_seconds - seconds), caller):
+                until_saving = schedule.checkpoint_seconds if schedule.checkpoint else SLICE
+                length = min(SLICE, schedule.max_seconds - seconds, until_saving)
+                if self.advance(schedule, length, caller):
                     return "callback"
                 seconds, now = time.monotonic() - start, run.engine.evaluations
                 if schedule.progress:

@@ -1,8 +1,6 @@
 """The adaptive algorithm keeps its promises on any problem, and on both backends."""
 
-import hashlib
 import itertools
-import json
 import math
 from random import Random
 
@@ -19,28 +17,7 @@ from csemo._crosscheck.cases import draw_adaptive
 from csemo._crosscheck.comparisons import compare_runs
 from csemo._search import stop_rules
 
-from oracles import DATA, Recorded, essence, non_dominated, rows, spheres
-
-GOLDEN = {
-    "unbounded": {"fun": spheres, "x0": (10**15, -30, 5)},
-    "constrained": {
-        "fun": lambda x: (x[0] / 7 + x[1] * x[2], x[3] * x[3] - x[0], -x[2]),
-        "bounds": ([0] * 4, [1, 9, 500, 10**6]),
-        "constraints": lambda x: (x[1] * x[2] - 900, 40 - x[3] / 3),
-    },
-}
-
-
-def golden(name, backend):
-    """Regenerate the file only together with a new stream number."""
-    history = csemo.solve(**GOLDEN[name], max_evaluations=150, rng=2026, backend=backend).history
-    points = history.X.tolist()
-    return {"last": points[-1], "digest": hashlib.sha256(repr(points).encode()).hexdigest()[:16]}
-
-
-@pytest.mark.parametrize("name", GOLDEN)
-def test_golden_runs(name, backend):
-    assert golden(name, backend) == json.loads((DATA / "stream_v2.json").read_text())[name]
+from oracles import Recorded, essence, non_dominated, rows, spheres
 
 
 @pytest.mark.filterwarnings("ignore::csemo.IntegerOverflowWarning")

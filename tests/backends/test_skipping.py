@@ -1,6 +1,5 @@
 """Skipping has the law of Algorithm 1. The twin shares its idea, so that is proved apart here."""
 
-import hashlib
 import itertools
 import json
 import math
@@ -25,6 +24,7 @@ from csemo._crosscheck.cases import draw_skipping
 from csemo._crosscheck.comparisons import compare_runs
 from csemo._search import checkpoint
 
+from golden import SKIPPING, started
 from oracles import DATA, essence, plant
 
 SIZES = {0: Fraction(1, 7), 1: Fraction(3, 7), 2: Fraction(2, 7), 5: Fraction(1, 7)}
@@ -101,6 +101,7 @@ POPULATIONS = [
     (2, [(4, 0), (-3, -1)]),  # beyond both ends, where different points tie
     (3, [(-1, 0, 0), (2, 1, -1)]),
     (3, [(-1, 0), (0, 0), (1, 0), (2, 0), (3, 0), (-4, 0)]),  # steps are drawn backwards
+    (3, [(-1, 0), (0, 0), (1, 0), (2, 0), (3, 0)]),
     (3, [(-3, 0, 0), (-2, 0, 0), (0, 0, 0), (1, 0, 0), (2, 0, 0)]),
     (0, [(3,)]),
 ]
@@ -183,8 +184,8 @@ def test_whole_distributions_are_those_of_plain_runs(algorithm, a, x0, step):
 def test_a_planted_wrong_candidate_set_is_caught_by_the_distributions(is_wrong, monkeypatch):
     if is_wrong:
         plant(monkeypatch, *WRONG_SETS["any parent"])
-    case = "gsemo", csemo.BilateralGeometric(0.2), 1, (0, 0)
-    p = least_p(runs("compiled", False, *case, 20_000), runs("reference", True, *case, 600))
+    case = "gsemo", csemo.BilateralGeometric(0.1), 2, (0, 0)
+    p = least_p(runs("compiled", False, *case, 20_000), runs("reference", True, *case, 400))
     assert (p < 1e-4) == is_wrong
 
 
@@ -207,35 +208,13 @@ def test_the_reference_repeats_it(seed):
     assert compare_runs(random, draw_skipping(random), 1500) is None
 
 
-GOLDEN = {
-    "power": {"a": 8, "x0": (0, 80)},
-    "unit, n = 5": {"a": 3, "x0": (0, 30, 0, 0, -2), "step": csemo.UnitStep()},
-    "SEMO": {"a": 20, "x0": (99, 0, 4), "step": csemo.BilateralGeometric(0.1), "algorithm": "semo"},
-}
-
-
-def started(a, x0, **options):
-    return csemo.Optimizer(csemo.RudolphBenchmark(a, len(x0)), x0, skip=True, rng=2026, **options)
-
-
-def golden(name, backend):
-    """Regenerate the file only together with a new stream number."""
-    result = started(**GOLDEN[name], backend=backend).run()
-    return f"{result.evaluations}, {hashlib.sha256(essence(result).encode()).hexdigest()[:16]}"
-
-
-@pytest.mark.parametrize("name", GOLDEN)
-def test_golden_runs(name, backend):
-    assert golden(name, backend) == json.loads((DATA / "stream_v3.json").read_text())[name]
-
-
-@pytest.mark.parametrize("name", GOLDEN)
+@pytest.mark.parametrize("name", SKIPPING)
 def test_pieces_callbacks_traces_and_checkpoints_leave_the_run_as_it_is(name, backend):
-    whole, seen = started(**GOLDEN[name]).run(), []
-    optimizer = started(**GOLDEN[name], trace=True, backend=backend)
+    whole, seen = started(**SKIPPING[name]).run(), []
+    optimizer = started(**SKIPPING[name], trace=True, backend=backend)
     for budget in (1, 2, 50, whole.evaluations * 3 // 4):
         part = optimizer.run(max_evaluations=budget)
-        assert essence(part) == essence(started(**GOLDEN[name]).run(max_evaluations=budget))
+        assert essence(part) == essence(started(**SKIPPING[name]).run(max_evaluations=budget))
         optimizer.save("run.json")
         optimizer = csemo.Optimizer.load("run.json", backend="compiled" if budget % 2 else backend)
     result = optimizer.run(callback=lambda view: seen.append(view.evaluations), callback_every=7)
@@ -247,7 +226,7 @@ def test_pieces_callbacks_traces_and_checkpoints_leave_the_run_as_it_is(name, ba
 
 def test_a_stored_checkpoint_goes_on(backend):
     loaded = csemo.Optimizer.load(DATA / "checkpoint_v2_skipping.json", backend=backend)
-    assert essence(loaded.run()) == essence(started(**GOLDEN["SEMO"]).run())
+    assert essence(loaded.run()) == essence(started(**SKIPPING["SEMO"]).run())
 
 
 @pytest.mark.parametrize(
@@ -283,7 +262,7 @@ def test_where_it_does_not_apply_it_is_refused_with_the_reason(options, reason):
 
 
 def test_ask_is_refused_and_the_run_goes_on():
-    optimizer = started(**GOLDEN["power"])
+    optimizer = started(**SKIPPING["power"])
     with pytest.raises(ValueError, match="ask"):
         optimizer.ask()
     assert optimizer.run().stop_reason == "front_covered"

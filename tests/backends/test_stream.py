@@ -1,7 +1,5 @@
 """How a seed becomes a run. A failure here means that stored studies would no longer repeat."""
 
-import hashlib
-import json
 from collections import Counter
 
 import numpy as np
@@ -10,40 +8,19 @@ from scipy import stats
 
 import csemo
 from csemo._backends import backend_named
-from csemo._backends.contract import LIMIT, Rules
+from csemo._backends.contract import LIMIT, NEWEST_STREAM, Rules
 
-from oracles import DATA, essence, spheres
-
-GOLDEN_LAWS = {
-    "unit": csemo.UnitStep(),
-    "geometric": csemo.BilateralGeometric(0.05),
-    "wide geometric": csemo.BilateralGeometric(1e-17),
-    "power": csemo.PowerLaw(1.5),
-    "heavy power": csemo.PowerLaw(1.05),
-}
+import golden
 
 
-def golden(law, backend):
-    """Regenerate the file only together with a new stream version."""
-    record = {"steps": law.sample(12, rng=1, backend=backend).tolist()}
-    problems = {
-        "benchmark": (csemo.RudolphBenchmark(8, 2), (0, 80)),
-        "benchmark, n = 5": (csemo.RudolphBenchmark(3, 5), (0, 30, 0, 0, -2)),
-        "three objectives": (lambda x: (*spheres(x), x[0] % 3), (20, -30, 5)),
-    }
-    for algorithm in ("gsemo", "semo"):
-        for name, (fun, x0) in problems.items():
-            options = {"algorithm": algorithm, "step": law, "rng": 2025, "backend": backend}
-            result = csemo.minimize(fun, x0, max_evaluations=700, **options)
-            digest = hashlib.sha256(essence(result).encode()).hexdigest()[:16]
-            record[f"{algorithm} on {name}"] = f"{result.evaluations} evaluations, {digest}"
-    return record
+@pytest.mark.parametrize(("stream", "name"), golden.CASES)
+def test_golden_runs(stream, name, backend):
+    now, stored = golden.now_and_stored(stream, name, backend)
+    assert now == stored
 
 
-@pytest.mark.parametrize("name", GOLDEN_LAWS)
-def test_golden_runs(name, backend):
-    stored = json.loads((DATA / f"stream_v{csemo.STREAM_VERSION}.json").read_text())
-    assert golden(GOLDEN_LAWS[name], backend) == stored[name]
+def test_every_stream_has_golden_runs():
+    assert list(golden.STREAMS) == list(range(csemo.STREAM_VERSION, NEWEST_STREAM + 1))
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2**32, 2**64 - 1, 2**128, 3**200])

@@ -1,8 +1,6 @@
 """Rates, boundary rules and tables, against exact expectations."""
 
-import hashlib
 import itertools
-import json
 import math
 import pickle
 from collections import Counter
@@ -19,9 +17,8 @@ from csemo import benchmarks
 from csemo._crosscheck.cases import draw_mutation
 from csemo._crosscheck.comparisons import compare_runs
 
-from oracles import DATA, essence, spheres
-
-BITS = {"step": csemo.UnitStep(), "boundary": "wrap"}
+from golden import BITS, VARIED
+from oracles import essence, spheres
 
 
 def assert_mean_iterations(expected, problem, x0=None, runs=1500, **options):
@@ -196,42 +193,11 @@ def test_the_reference_repeats_it(seed):
     assert compare_runs(random, draw_mutation(random), 300) is None
 
 
-GOLDEN = {
-    "bits": {"fun": benchmarks.lotz(9), "x0": [0, 1, 0] * 3, "rate": 0.2, **BITS},
-    "wrap": {
-        "fun": spheres,
-        "x0": (3, 4),
-        "bounds": (-7, 20),
-        "boundary": "wrap",
-        "step": csemo.PowerLaw(1.02),
-    },
-    "clip": {
-        "fun": spheres,
-        "x0": (3, 40),
-        "bounds": (2, None),
-        "boundary": "clip",
-        "step": csemo.TableLaw({1: 0.7, 10: 0.3, 10**6: 0.1}),
-    },
-    "benchmark": {"fun": csemo.RudolphBenchmark(30), "x0": (0, 99), "rate": 0.9},
-}
-
-
-def golden(name, backend):
-    """Regenerate the file only together with a new stream number."""
-    result = csemo.minimize(**GOLDEN[name], max_evaluations=120, rng=2026, backend=backend)
-    return hashlib.sha256(essence(result).encode()).hexdigest()[:16]
-
-
-@pytest.mark.parametrize("name", GOLDEN)
-def test_golden_runs(name, backend):
-    assert golden(name, backend) == json.loads((DATA / "stream_v4.json").read_text())[name]
-
-
-@pytest.mark.parametrize("name", GOLDEN)
+@pytest.mark.parametrize("name", VARIED)
 def test_a_checkpoint_keeps_the_mutation(name, backend):
-    csemo.minimize(**GOLDEN[name], max_evaluations=50, rng=1, checkpoint="run.json")
-    result = csemo.Optimizer.load("run.json", GOLDEN[name]["fun"], backend=backend).run(
+    csemo.minimize(**VARIED[name], max_evaluations=50, rng=1, checkpoint="run.json")
+    result = csemo.Optimizer.load("run.json", VARIED[name]["fun"], backend=backend).run(
         max_evaluations=200
     )
-    whole = csemo.minimize(**GOLDEN[name], max_evaluations=200, rng=1)
+    whole = csemo.minimize(**VARIED[name], max_evaluations=200, rng=1)
     assert (essence(result), result.stream_version) == (essence(whole), 4)

@@ -11,9 +11,9 @@ import csemo
 from csemo import benchmarks
 from csemo.study import Study, StudyError, report, sweep
 
+from golden import BITS
 from oracles import DATA
 
-BITS = {"step": csemo.UnitStep(), "boundary": "wrap"}
 SOURCE = """
 import csemo
 
@@ -118,8 +118,8 @@ def test_the_shell_gives_the_same_study(command):
     row = table()[-1]
     status, out, err = command(f"rerun shell {row['setting']} 2 --objective own.py:valley")
     assert (status, err, f"evaluations  {row['evaluations']} " in out) == (0, "", True)
-    one = f"run --objective own.py:valley --param size=3 --n 3 --table harmonic:4 --rate 2/n --seed {row['seed']}"
-    assert command(one)[1] == out
+    one = "run --objective own.py:valley --param size=3 --n 3 --table harmonic:4 --rate 2/n"
+    assert command(f"{one} --seed {row['seed']}")[1] == out
 
 
 def test_skipping_is_an_axis_whose_rows_minimize_repeats():

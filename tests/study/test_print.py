@@ -60,8 +60,9 @@ def test_a_law_looks_the_same_everywhere_and_unlike_the_others_in_grey():
 
 def awkward_study():
     def family(δ, label):
-        name = "β_cost ≤ 5% & café 价格 \\input{x} " + "W" * 80
-        return csemo.Problem(lambda x: δ * abs(x[0] - 1e9), 1, {"β_cost": "min"}, name=name)
+        return csemo.Problem(lambda x: δ * abs(x[0] - 1e9), 1, {"β_cost": "min"})
+
+    family.__name__ = "β_cost ≤ 5% & café 价格 \\input{x} " + "W" * 80
 
     parameters = {"δ": [0.5, 1e-7], "label": ["a_b^c ~ [$]", "long words " * 9]}
     options = {"rate": [0.3, 1], "algorithm": ["semo", "gsemo"], "max_evaluations": 9, "runs": 3}

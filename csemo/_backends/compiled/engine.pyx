@@ -19,7 +19,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from .algorithms.base cimport Algorithm, Counts, Evaluation, Parents
-from .algorithms.semo cimport Semo, propose_mutant
+from .algorithms.semo cimport Semo, pass_ties, propose_mutant
 from .memory cimport copy_point, resized
 from .pareto.log cimport Log
 from .pareto.population cimport ENTERED, REJECTED, Pair, Population, Width, enter_near
@@ -59,6 +59,7 @@ cdef struct Call:
     double* f
     const uint8_t* is_int
     const int* alarm  # it turns 1 if the function has raised an exception
+    double slope
     bint needs_gil
     int status
 
@@ -214,7 +215,9 @@ cdef class Engine:
             memcpy(self.keys, self.population.values.keys + row * m, m * sizeof(double))
         if self.logged.room > 0:
             self.logged.add_values(self.population.values, row)
-        cdef int verdict = enter_near(self.population, m, &self.offspring[0], now, self.algorithm.parent)
+        cdef int verdict = enter_near(
+            self.population, m, &self.offspring[0], now, self.algorithm.parent
+        )
         if verdict == ENTERED and self.target is not None:
             self.target.cover(self.population.values, row, now)
         cdef int evicted = <int>(before + 1 - self.population.size) if verdict == ENTERED else 0
@@ -333,6 +336,7 @@ cdef class Engine:
         call.function = <NativeFunction><uintptr_t>native.address
         call.data, call.needs_gil = <void*><uintptr_t>native.data, native.needs_gil
         call.x, call.f, call.is_int = &self.offspring[0], &f[0], &is_int[0]
+        call.slope = native.slope
         if native.changes_x:
             call.x = &copy[0]
         with SwallowedErrors() as swallowed:
@@ -386,9 +390,14 @@ cdef bint call_until(
     cdef int32_t row
     cdef int64_t now
     cdef int verdict
+    cdef double slope = 0
+    if is_quick and self.semo.is_on_bits and not self.semo.resample:
+        slope = call.slope * self.population.values.signs[0]
     while self.goes_on(limit) and not (timer.rounds >= timer.stride and time_is_up(timer)):
         timer.rounds += 1
         if is_quick:
+            if slope:
+                pass_ties(self.semo, self.population, slope, &self.counts, limit)
             if not propose_mutant(self.semo, self.parents, y, &self.counts, limit):
                 continue
         elif not self.make_offspring(limit):

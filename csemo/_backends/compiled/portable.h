@@ -56,7 +56,7 @@ static inline int csemo_on_one_side(const double *lo, const double *hi, const do
         below = _mm_and_pd(below, _mm_cmple_pd(_mm_loadu_pd(lo + j), v));
         above = _mm_and_pd(above, _mm_cmpge_pd(_mm_loadu_pd(hi + j), v));
     }
-    return (_mm_movemask_pd(below) == 3) | (_mm_movemask_pd(above) == 3);
+    return ((_mm_movemask_pd(below) + 1) | (_mm_movemask_pd(above) + 1)) >> 2; /* 3 is "both" */
 }
 #else
 static inline int csemo_on_one_side(const double *lo, const double *hi, const double *f, int64_t m) {

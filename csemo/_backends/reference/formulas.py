@@ -25,7 +25,7 @@ def leading_ones(parameters: Point, x: Point) -> Values:
 
 def one_min_max(parameters: Point, x: Point) -> Values:
     (r,) = parameters
-    return sum(r - 1 - v for v in x), sum(x)
+    return len(x) * (r - 1) - sum(x), sum(x)
 
 
 def lotz(parameters: Point, x: Point) -> Values:

@@ -16,7 +16,7 @@ SIZES = {r"\normalsize": 1.0, r"\small": 0.93, r"\footnotesize": 0.85}
 GAP = 8
 MAX_LINES = 34
 """Of one float. A longer table goes on in the next."""
-MAX_LABEL = 130
+MAX_LABEL = 160
 """A wider cell is broken into lines."""
 
 _SIGNS = {
@@ -74,7 +74,7 @@ def _set(char: str) -> str:
         return f"$\\{name}$"
     if char in _LETTERS:
         return f"\\{_LETTERS[char]}{{}}"
-    base, *marks = unicodedata.normalize("NFD", char)
+    base, *marks = list(unicodedata.normalize("NFD", char))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     return f"(U+{ord(char):04X})"
@@ -106,8 +106,10 @@ def _floats(table: "Table") -> list[str]:
     grid = [table.header, *table.rows]
     natural = [max(map(width_of, column)) for column in zip(*grid, strict=True)]
     widths, labels = [min(width, MAX_LABEL) for width in natural], list(range(table.keys))
-    if (taken := sum(widths[: table.keys])) > 200:
-        widths[: table.keys] = [min(w, max(30, w * 200 / taken)) for w in widths[: table.keys]]
+    widest = table.together * max(widths[table.keys :], default=0)
+    room = (TEXT_WIDTH - GAP * (table.keys + table.together)) / min(SIZES.values()) - widest
+    while sum(widths[: table.keys]) > max(room, 30 * table.keys):
+        widths[max(labels, key=widths.__getitem__)] -= 1
 
     def size_for(columns: list[int]) -> str | None:
         text, gaps = sum(widths[j] for j in columns), GAP * len(columns)
@@ -139,25 +141,30 @@ def _floats(table: "Table") -> list[str]:
                 for j in columns
             )
             header, *body = (
-                " & ".join(_cell(row[j], j in broken) for j in columns) + r" \\"
+                " & ".join(_cell(row[j], widths[j] if j in broken else None) for j in columns)
+                + r" \\"
                 for row in (table.header, *rows)
             )
-            lines = [r"\begin{table}", r"\centering", rf"\caption{{{_breakable(' '.join(notes))}}}"]
-            lines += [size, rf"\setlength{{\tabcolsep}}{{{GAP // 2}pt}}"]
+            lines = [
+                r"\begin{table}",
+                r"\centering",
+                rf"\caption{{{_breakable(' '.join(notes), MAX_LABEL)}}}",
+            ]
+            lines += [r"\smallskip", size, rf"\setlength{{\tabcolsep}}{{{GAP // 2}pt}}"]
             lines += [rf"\begin{{tabular}}{{{layout}}}", r"\hline", header, r"\hline", *body]
             floats.append("\n".join([*lines, r"\hline", r"\end{tabular}", r"\end{table}", ""]))
     return floats
 
 
-def _cell(text: str, is_broken: bool) -> str:
-    return rf"\rightskip=0pt plus 1fil {_breakable(text)}" if is_broken else escaped(text)
+def _cell(text: str, room: float | None) -> str:
+    return rf"\rightskip=0pt plus 1fil {_breakable(text, room)}" if room else escaped(text)
 
 
-def _breakable(text: str) -> str:
+def _breakable(text: str, room: float) -> str:
     """A word too long for a line may break anywhere."""
     return " ".join(
         r"\hskip 0pt plus 1pt{}".join(map(escaped, word))
-        if width_of(word) > MAX_LABEL
+        if width_of(word) > room
         else escaped(word)
         for word in printable(text).split(" ")
     )

@@ -45,8 +45,7 @@ def named(entry: Entry, axes: list[str]) -> str:
 
 
 def problem_name(study: Study) -> str:
-    plan = study._plan
-    return str(plan.objective_of(plan.entries[0].setting).get("name", "Rudolph"))
+    return str((study._plan.objective or {}).get("name", "Rudolph"))
 
 
 def labelled(study: Study) -> tuple[list[str], str, list[Row]]:

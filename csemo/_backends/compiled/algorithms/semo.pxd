@@ -1,9 +1,11 @@
 """SEMO and GSEMO: lines 4 and 5 of Algorithm 1, on moves that are drawn in blocks."""
 
 cimport cython
-from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.string cimport memmove
 
 from ..memory cimport copy_point
+from ..pareto.population cimport Population, hash_of
 from ..portable cimport rarely
 from ..stream.moves cimport FAR, LAST, Event, Moves, parent_slot
 from .base cimport Algorithm, Counts, Parents, parent_at, parent_count
@@ -72,3 +74,45 @@ cdef inline bint propose_mutant(
         counts.evaluations += 1
         counts.discarded += not inside
     return False
+
+
+cdef inline void pass_ties(
+    Semo self, Population population, double slope, Counts* counts, int64_t limit
+) noexcept nogil:
+    """On bits, for values that all follow from the first, which grows by `slope` with each one.
+
+    Do the iterations whose offspring has as many ones as a member. It replaces that member, and
+    needs no evaluation. Stop before any other, and at the end of the block.
+    """
+    cdef const Event* event = self.moves.events + self.moves.cursor
+    cdef const Event* end = self.moves.events + self.moves.count
+    cdef const Event* last
+    cdef const double* keys = population.values.keys
+    cdef const int64_t* x
+    cdef int64_t* y
+    cdef int64_t ones, n = self.n, m = population.values.m, made = self.moves.made
+    cdef int64_t final = made + limit - counts.evaluations
+    cdef uint64_t product, size = population.size
+    cdef int32_t parent, member
+    cdef double key
+    while event < end and event.offspring <= final:
+        product = event.parent_bits * size
+        parent, last = population.row_at[product >> 32], event
+        x = population.points + parent * n
+        ones = 1 - 2 * x[last.position]
+        while not last.flags & LAST:
+            last += 1
+            ones += 1 - 2 * x[last.position]
+        key = keys[parent * m] + slope * ones
+        member = population.by_first[hash_of(key)]
+        if rarely(population.slot_of[member] >= population.size or keys[member * m] != key):
+            break
+        if rarely(<uint32_t>product < size):  # the parent may have to be redrawn
+            break
+        y = <int64_t*>memmove(population.points + member * n, x, 8 * n)
+        made = event.offspring
+        while event <= last:
+            y[event.position] ^= 1
+            event += 1
+    counts.evaluations += made - self.moves.made
+    self.moves.made, self.moves.cursor = made, event - self.moves.events

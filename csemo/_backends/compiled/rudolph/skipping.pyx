@@ -171,7 +171,8 @@ cdef void use_tickets(
         if number < tickets.off:
             counts = from_record(self, &s, count, number, tickets.width, size, w, &y)
         else:
-            counts = from_front(self, &s, count, number - tickets.off, tickets.backward, size, w, &y)
+            number -= tickets.off
+            counts = from_front(self, &s, count, number, tickets.backward, size, w, &y)
         k = clamp(y.first, s.a)
         depth = <uint64_t>y.rest + magnitude(y.first - k)
         if counts and depth <= <uint64_t>s.places[k + s.a + 1].depth:
@@ -220,9 +221,11 @@ cdef inline bint from_record(
     cdef uint32_t member = number // (3 if Count is Two else width)
     cdef int64_t own = number - <int64_t>member * (3 if Count is Two else width), position, old
     cdef const Record* parent = &s.records[member]
-    y.first, y.rest, y.second, y.n_changes = parent.first, parent.rest, parent.others, 0
-    if Count is not Two:
-        y.parent = s.rows + parent.others
+    y.first = parent.first
+    if Count is Two:
+        y.second, y.rest = parent.others, magnitude(parent.others)
+    else:
+        y.parent, y.rest, y.n_changes = s.rows + parent.others, parent.rest, 0
     if own < 2:
         y.first += (size ^ -own) + own
         return toss_coins(self, count, 0, w, y)

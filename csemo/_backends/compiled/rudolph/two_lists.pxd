@@ -32,9 +32,9 @@ cdef struct Place:
 
 cdef struct Record:
     int32_t column
-    int32_t nonzero  # how many coordinates but the first are not 0
+    int32_t nonzero  # how many coordinates but the first are not 0; unused for n = 2
     int64_t first    # x[0]
-    int64_t rest     # the L1 norm of the others
+    int64_t rest     # the L1 norm of the others; unused for n = 2
     int64_t others   # for n = 2, x[1] itself; otherwise where its row begins
 
 cdef struct Change:
@@ -115,7 +115,7 @@ cdef inline bint enter(
         if not is_two:
             s.with_nonzero[s.records[place.record].nonzero] -= 1
     cdef Record* record = &s.records[place.record]
-    record.first, record.rest = y.first, y.rest
+    record.first = y.first
     if is_two:
         record.others = y.second
     else:
@@ -152,7 +152,7 @@ cdef inline void _write_row(Lists* s, Record* record, const Offspring* y) noexce
         x[y.changes[j].position] = y.changes[j].value
     if zeros_differ:
         list_nonzero(x, s.n)
-    record.nonzero = <int32_t>x[0]
+    record.nonzero, record.rest = <int32_t>x[0], y.rest
     s.with_nonzero[record.nonzero] += 1
     s.most_nonzero = max(s.most_nonzero, record.nonzero)
 
@@ -177,10 +177,13 @@ cdef inline void _remove(Lists* s, bint is_two, int32_t number) noexcept nogil:
     s.n_off -= 1
     if not is_two:
         s.with_nonzero[record.nonzero] -= 1
-    s.places[s.records[s.n_off].column].record = number
-    record[0] = s.records[s.n_off]
+    # Field by field: the last is often just written, and a wider load would have to wait for that.
+    cdef Record* last = &s.records[s.n_off]
+    record.column, record.first = last.column, last.first
+    s.places[last.column].record = number
+    record.others = last.others
     if not is_two:
-        s.records[s.n_off].others = row
+        record.nonzero, record.rest, last.others = last.nonzero, last.rest, row
 
 
 cdef inline void _evict(Lists* s, bint is_two, int64_t column) noexcept nogil:

@@ -1,0 +1,65 @@
+site_name: csemo
+site_description: Exact, fast multi-objective optimisation over unbounded integers
+use_directory_urls: false # so that the site also opens from a folder
+
+theme:
+  name: material
+  font: false
+  features: [navigation.sections, navigation.footer, content.code.copy, search.highlight]
+
+nav:
+  - Start: index.md
+  - Solve my problem:
+      - Tutorial: tutorial-solve.md
+      - Problems and solve: solve.md
+      - Objectives in detail: own-problem.md
+      - Solution quality: quality.md
+      - Integrations: integrations.md
+  - Study an algorithm:
+      - Tutorial: tutorial-study.md
+      - Mutation: laws.md
+      - Benchmarks: benchmarks.md
+      - Studies: studies.md
+      - Reports: reports.md
+      - Skipping: skipping.md
+      - The reproduction: reproduction.md
+      - Runtime bounds: theory.md
+      - Growth with a: growth.md
+  - Look up:
+      - Names and commands: reference.md
+      - Every signature: api.md
+      - Speed and memory: performance.md
+      - The streams: stream.md
+      - File formats: formats.md
+      - Architecture: architecture.md
+      - Platforms and releases: platforms.md
+
+validation:
+  omitted_files: warn
+  anchors: warn
+
+markdown_extensions:
+  - tables
+  - toc: { permalink: true }
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - pymdownx.escapeall
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            docstring_style: numpy
+            docstring_section_style: list
+            docstring_options: { warn_missing_types: false, warn_unknown_params: false }
+            filters: ["!^_"]
+            members_order: source
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_if_no_docstring: true
+            show_root_heading: true
+            show_source: false

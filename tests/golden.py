@@ -1,0 +1,112 @@
+"""The golden runs of every stream. A file in data/ changes only together with a stream's number.
+
+It needs NumPy alone, so it also runs as a script where there is no pytest.
+"""
+
+import hashlib
+import json
+import platform
+
+import csemo
+from csemo import benchmarks
+
+from oracles import DATA, essence, spheres
+
+BITS = {"step": csemo.UnitStep(), "boundary": "wrap"}
+LAWS = {
+    "unit": csemo.UnitStep(),
+    "geometric": csemo.BilateralGeometric(0.05),
+    "wide geometric": csemo.BilateralGeometric(1e-17),
+    "power": csemo.PowerLaw(1.5),
+    "heavy power": csemo.PowerLaw(1.05),
+}
+
+
+def plain(name, backend):
+    law = LAWS[name]
+    record = {"steps": law.sample(12, rng=1, backend=backend).tolist()}
+    problems = {
+        "benchmark": (csemo.RudolphBenchmark(8, 2), (0, 80)),
+        "benchmark, n = 5": (csemo.RudolphBenchmark(3, 5), (0, 30, 0, 0, -2)),
+        "three objectives": (lambda x: (*spheres(x), x[0] % 3), (20, -30, 5)),
+    }
+    for algorithm in ("gsemo", "semo"):
+        for name, (fun, x0) in problems.items():
+            options = {"algorithm": algorithm, "step": law, "rng": 2025, "backend": backend}
+            result = csemo.minimize(fun, x0, max_evaluations=700, **options)
+            digest = hashlib.sha256(essence(result).encode()).hexdigest()[:16]
+            record[f"{algorithm} on {name}"] = f"{result.evaluations} evaluations, {digest}"
+    return record
+
+
+ADAPTIVE = {
+    "unbounded": {"fun": spheres, "x0": (10**15, -30, 5)},
+    "constrained": {
+        "fun": lambda x: (x[0] / 7 + x[1] * x[2], x[3] * x[3] - x[0], -x[2]),
+        "bounds": ([0] * 4, [1, 9, 500, 10**6]),
+        "constraints": lambda x: (x[1] * x[2] - 900, 40 - x[3] / 3),
+    },
+}
+
+
+def adaptive(name, backend):
+    history = csemo.solve(**ADAPTIVE[name], max_evaluations=150, rng=2026, backend=backend).history
+    points = history.X.tolist()
+    return {"last": points[-1], "digest": hashlib.sha256(repr(points).encode()).hexdigest()[:16]}
+
+
+SKIPPING = {
+    "power": {"a": 8, "x0": (0, 80)},
+    "unit, n = 5": {"a": 3, "x0": (0, 30, 0, 0, -2), "step": csemo.UnitStep()},
+    "SEMO": {"a": 20, "x0": (99, 0, 4), "step": csemo.BilateralGeometric(0.1), "algorithm": "semo"},
+}
+
+
+def started(a, x0, **options):
+    return csemo.Optimizer(csemo.RudolphBenchmark(a, len(x0)), x0, skip=True, rng=2026, **options)
+
+
+def skipping(name, backend):
+    result = started(**SKIPPING[name], backend=backend).run()
+    return f"{result.evaluations}, {hashlib.sha256(essence(result).encode()).hexdigest()[:16]}"
+
+
+VARIED = {
+    "bits": {"fun": benchmarks.lotz(9), "x0": [0, 1, 0] * 3, "rate": 0.2, **BITS},
+    "wrap": {
+        "fun": spheres,
+        "x0": (3, 4),
+        "bounds": (-7, 20),
+        "boundary": "wrap",
+        "step": csemo.PowerLaw(1.02),
+    },
+    "clip": {
+        "fun": spheres,
+        "x0": (3, 40),
+        "bounds": (2, None),
+        "boundary": "clip",
+        "step": csemo.TableLaw({1: 0.7, 10: 0.3, 10**6: 0.1}),
+    },
+    "benchmark": {"fun": csemo.RudolphBenchmark(30), "x0": (0, 99), "rate": 0.9},
+}
+
+
+def varied(name, backend):
+    result = csemo.minimize(**VARIED[name], max_evaluations=120, rng=2026, backend=backend)
+    return hashlib.sha256(essence(result).encode()).hexdigest()[:16]
+
+
+STREAMS = {1: (plain, LAWS), 2: (adaptive, ADAPTIVE), 3: (skipping, SKIPPING), 4: (varied, VARIED)}
+CASES = [(stream, name) for stream, (_, cases) in STREAMS.items() for name in cases]
+
+
+def now_and_stored(stream, name, backend):
+    stored = json.loads((DATA / f"stream_v{stream}.json").read_text())
+    return STREAMS[stream][0](name, backend), stored[name]
+
+
+if __name__ == "__main__":
+    for case in CASES:
+        now, stored = now_and_stored(*case, "compiled")
+        assert now == stored, (case, now, stored)
+    print(f"All {len(CASES)} golden cases repeat on {platform.machine()}.")
