@@ -31,6 +31,11 @@ CASES = [
         (2 * 10**6 + 1, "member"),
     ),
     (
+        "`solve` with no history, 3,000,000 evaluations of a single objective",
+        "csemo.solve(lambda x: 0, [9] * 10, max_evaluations=3 * 10**6, history=False, rng=1)",
+        (3 * 10**6, "point"),
+    ),
+    (
         "a sweep of 1,000,000 runs at a = 1",
         "tempfile.TemporaryDirectory(); csemo.study.sweep(kept.name, a=1, runs=10**6)",
         (10**6, "run"),

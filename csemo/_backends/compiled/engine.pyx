@@ -26,42 +26,7 @@ from .pareto.population cimport ENTERED, REJECTED, Pair, Population, Width, ente
 from .pareto.target cimport Target
 from .pareto.values cimport as_tuple, release
 from .portable cimport rarely
-
-ctypedef int (*NativeFunction)(const int64_t*, int64_t, double*, int64_t, void*) noexcept nogil
-ctypedef int (*PythonFunction)(const int64_t*, int64_t, double*, int64_t, void*) except *
-
-
-cdef struct Timer:
-    double deadline, last
-    int64_t rounds, stride  # since the last reading, and between two
-    bint punctual
-
-
-cdef inline bint time_is_up(Timer* timer) noexcept nogil:
-    """The clock costs as much as a cheap objective. While rounds are quick, it is read less."""
-    cdef double now = monotonic()
-    if not timer.punctual:
-        timer.stride = min(2 * timer.stride, 256) if now - timer.last < 1e-4 else 1
-    timer.rounds, timer.last = 0, now
-    return now >= timer.deadline
-
-
-cdef inline Timer timer_for(double seconds, bint punctual) noexcept:
-    cdef double now = monotonic()
-    return Timer(now + seconds, now, 0, 1, punctual)
-
-
-# Of a C objective.
-cdef struct Call:
-    NativeFunction function
-    void* data
-    int64_t* x
-    double* f
-    const uint8_t* is_int
-    const int* alarm  # it turns 1 if the function has raised an exception
-    double slope
-    bint needs_gil
-    int status
+from .timer cimport Timer, time_is_up, timer_for
 
 
 cdef enum:  # what the constraint values say
@@ -294,7 +259,7 @@ cdef class Engine:
         if is_native and (native.n_objectives or self.n_objectives) == self.n_objectives:
             # Setting that up costs as much as some calls from Python.
             if limit - self.counts.evaluations > 8 or not native.may_decline:
-                return self.iterate_native(native, fun, check, limit, timer)
+                return iterate_native(self, native, fun, check, limit, timer)
         while self.goes_on(limit):
             if self.make_offspring(limit):
                 x = self.unevaluated = self.offspring_tuple()
@@ -327,35 +292,6 @@ cdef class Engine:
                 return row
         return self.set_values(check(returned, x, self.n_objectives))
 
-    cdef int iterate_native(self, native, fun, check, int64_t limit, Timer* timer) except -1:
-        cdef Py_ssize_t j, m = self.population.values.m
-        cdef const uint8_t[::1] is_int = np.full(m, native.integral, np.uint8)
-        cdef int64_t[::1] copy = np.empty(self.n, np.int64)  # a user's function may change its x
-        cdef double[::1] f = np.empty(m)
-        cdef Call call
-        call.function = <NativeFunction><uintptr_t>native.address
-        call.data, call.needs_gil = <void*><uintptr_t>native.data, native.needs_gil
-        call.x, call.f, call.is_int = &self.offspring[0], &f[0], &is_int[0]
-        call.slope = native.slope
-        if native.changes_x:
-            call.x = &copy[0]
-        with SwallowedErrors() as swallowed:
-            call.alarm = <const int*><uintptr_t>swallowed.alarm
-            while True:
-                with nogil:
-                    if m == 2 and call_until(self, <Pair>2, &call, limit, timer):
-                        break
-                    if m != 2 and call_until(self, m, &call, limit, timer):
-                        break
-                x = self.unevaluated = self.offspring_tuple()
-                if not native.may_decline or call.alarm[0]:
-                    raise NativeError(call.status, tuple([f[j] for j in range(m)]))
-                self.count_feasible(self.take_values(x, fun(x), check))
-                self.unevaluated = None
-                if monotonic() >= timer.deadline:
-                    break
-        return 0
-
     def front(self):
         return (Population(self.n, ()) if self.population is None else self.population).members()
 
@@ -378,107 +314,8 @@ cdef class Engine:
             self.target.landmark_hit = state.landmark_hit or 0
 
 
-cdef bint call_until(
-    Engine self, Width width, Call* given, int64_t limit, Timer* timer
-) except -1 nogil:
-    """The loop for a C objective. False if it ends early, at a point that got no values."""
-    cdef Call call = given[0]
-    cdef Py_ssize_t j, m = 2 if Width is Pair else width, n = self.n
-    cdef bint is_quick = self.semo is not None and self.logged.room <= 0, is_number
-    cdef int64_t* y = &self.offspring[0]
-    cdef double* keys
-    cdef int32_t row
-    cdef int64_t now
-    cdef int verdict
-    cdef double slope = 0
-    if is_quick and self.semo.is_on_bits and not self.semo.resample:
-        slope = call.slope * self.population.values.signs[0]
-    while self.goes_on(limit) and not (timer.rounds >= timer.stride and time_is_up(timer)):
-        timer.rounds += 1
-        if is_quick:
-            if slope:
-                pass_ties(self.semo, self.population, slope, &self.counts, limit)
-            if not propose_mutant(self.semo, self.parents, y, &self.counts, limit):
-                continue
-        elif not self.make_offspring(limit):
-            continue
-        if call.x != y:
-            copy_point(call.x, y, n)
-        for j in range(m):
-            call.f[j] = NAN  # shows a value that the function did not write
-        if rarely(call.needs_gil):
-            with gil:
-                self.unevaluated = self.offspring_tuple()
-                call.status = (<PythonFunction>call.function)(call.x, n, call.f, m, call.data)
-                self.unevaluated = None
-        else:
-            call.status = call.function(call.x, n, call.f, m, call.data)
-        if rarely(self.population.size == self.population.capacity):
-            self.population.vacancy()
-        row, is_number = self.population.row_at[self.population.size], True
-        release(self.population.values, row)
-        keys = self.population.values.keys + row * m
-        for j in range(m):
-            is_number &= call.f[j] == call.f[j]
-            keys[j] = self.population.values.signs[j] * call.f[j]
-            self.population.values.is_int[row * m + j] = call.is_int[j]
-        if rarely(call.status | call.alarm[0] | (not is_number)):
-            given.status = call.status
-            return False
-        if not is_quick:
-            self.count_feasible(row)
-            continue
-        now = self.counts.evaluations + 1
-        verdict = enter_near(self.population, width, y, now, self.algorithm.parent)
-        self.counts.evaluations = now
-        if verdict == ENTERED and self.target is not None:
-            self.target.cover(self.population.values, row, now)
-    return True
-
-
-@cython.final
-cdef class Express:
-    cdef Engine engine
-    cdef object turn, queue
-    cdef dict pending
-
-    def __cinit__(self, engine, turn, queue, pending):
-        self.engine, self.turn, self.queue, self.pending = engine, turn, queue, pending
-
-    def ask(self):
-        """No Python code runs in here, so no other thread does either."""
-        if self.turn.holder is not None or len(self.queue):
-            return None
-        x = self.engine.propose(INT64_MAX // 2)
-        if x is not None:
-            self.pending[x] = self.pending.get(x, 0) + 1
-        return x
-
-    def tell(self, x, f):
-        cdef Engine engine = self.engine
-        if type(x) is not tuple or self.turn.holder is not None or engine.population is None:
-            return False
-        for v in <tuple>x:
-            if type(v) is not int:
-                return False
-        count = self.pending.get(x)
-        if count is None:
-            return False
-        cdef int32_t row = engine.population.vacancy()
-        self.turn.holder = self  # a huge value is converted in Python
-        try:
-            if not engine.population.values.parse(row, f):
-                return False
-            engine.set_offspring(x)
-            engine.n_constraints = 0
-            engine.count_feasible(row)
-        finally:
-            self.turn.holder = None
-        if count > 1:
-            self.pending[x] = count - 1
-        else:
-            del self.pending[x]
-        return True
+include "native_loop.pxi"
+include "express.pxi"
 
 
 def state_of(engine, algorithm, members):
