@@ -1,6 +1,5 @@
 site_name: csemo
 site_description: Exact, fast multi-objective optimisation over unbounded integers
-use_directory_urls: false # so that the site also opens from a folder
 
 theme:
   name: material
@@ -60,6 +59,7 @@ plugins:
             merge_init_into_class: true
             separate_signature: true
             show_bases: false
+            show_labels: false
             show_if_no_docstring: true
             show_root_heading: true
             show_source: false

@@ -66,7 +66,9 @@ def laws(args: Namespace) -> dict[str, Any]:
     if ("geometric" in names) != bool(implied["geometric"]):
         raise ValueError("--law geometric goes with --q or --mean-step")
     if ("table" in names) != bool(args.table):
-        raise ValueError("--law table goes with --table")
+        raise ValueError(
+            "--table needs table among --law" if args.table else "--law table needs --table"
+        )
     steps: list[StepLaw] = [UnitStep()] if "unit" in names else []
     steps += map(BilateralGeometric, args.q or ())
     steps += map(PowerLaw, args.beta or [1.5]) if "power" in names else ()

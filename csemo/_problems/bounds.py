@@ -137,6 +137,8 @@ def variables_in(bounds: object) -> int:
     sides = [getattr(bounds, "lb", None), getattr(bounds, "ub", None)]
     items = sides if hasattr(bounds, "lb") else plain(bounds)
     if is_sequence(items):
+        if any(isinstance(item, range) for item in items):
+            raise TypeError(f"{BOUNDS_FORM}, and no range: give ranges as a Problem's variables")
         lengths = [len(item) for item in map(plain, items) if is_sequence(item)]
         if lengths:
             return max(lengths) if len(items) == 2 else len(items)

@@ -87,16 +87,20 @@ class Variables:
         """False for a whole point. A catalogue may hold tuples too."""
         if as_mapping(item) is None and not is_sequence(plain(item)):
             return True
-        return isinstance(first := self.catalogues[0], list) and plain(item) in first
+        return isinstance(first := self.catalogues[0], list) and plain(item) in map(plain, first)
 
     def _place(self, i: int, value: object, name: str) -> int:
         values, value = self.catalogues[i], plain(value)
-        if values is None or isinstance(values, range):
-            value = whole(value, name)
+        if isinstance(values, list):
+            for spelled in (plain, _as_text):  # it may have been through a file
+                if (wanted := spelled(value)) in (items := list(map(spelled, values))):
+                    return items.index(wanted)
+            raise ValueError(f"{name} is {shown(value)}, which is not in {shown(values)}")
+        value = whole(value, name)
         allowed = range(self.lower[i], self.upper[i] + 1) if values is None else values
         if value not in allowed:
             raise ValueError(f"{name} is {shown(value)}, which is not in {shown(allowed)}")
-        return whole(value, name) if values is None else values.index(value)
+        return value if values is None else values.index(value)
 
     def signature(self) -> list[list[str]]:
         """What a stored file can compare: each name, and its values as far as they are plain."""
@@ -109,6 +113,12 @@ class Variables:
         return [
             [repr(name), spelled(v)] for name, v in zip(self.names, self.catalogues, strict=True)
         ]
+
+
+def _as_text(value: object) -> str:
+    """What is left of it in a CSV file, less the apostrophe that guards a formula."""
+    is_missing = value is None or (isinstance(value, float) and value != value)
+    return "" if is_missing else str(value).removeprefix("'")
 
 
 def _column(name: str, domain: object) -> tuple[int, int, Sequence[object] | None]:

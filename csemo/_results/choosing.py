@@ -1,12 +1,18 @@
 """Help in judging a front, and in choosing from it."""
 
+from collections.abc import Mapping
+from typing import TypeAlias, cast
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from csemo._backends.contract import FloatArray, IntArray, ValueArray
 from csemo._problems.returned_values import numbers
+from csemo._problems.variables import as_mapping
 from csemo._support.arguments import nearest_floats
 from csemo._support.optional_imports import optional
+
+Reference: TypeAlias = ArrayLike | Mapping[str, float] | None
 
 
 def spread(F: ValueArray, k: int) -> IntArray:
@@ -30,6 +36,15 @@ def spread(F: ValueArray, k: int) -> IntArray:
 def minimised(F: ValueArray, maximize: tuple[bool, ...]) -> FloatArray:
     signed: FloatArray = nearest_floats(F) * np.where(maximize, -1, 1)
     return signed
+
+
+def in_order(reference: Reference, names: tuple[str, ...]) -> ArrayLike | None:
+    """From a dict or a labelled Series, by the objectives' names."""
+    if (by_name := as_mapping(reference)) is None:
+        return cast("ArrayLike | None", reference)
+    if lacking := [name for name in names if name not in by_name]:
+        raise ValueError(f"reference lacks {lacking[0]!r}: it has {list(by_name)}")
+    return np.array([by_name[name] for name in names], object)
 
 
 def corner(

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from csemo._backends.contract import FloatArray, IntArray, ValueArray
 from csemo._support.files import PathLike
 
-from .choosing import corner, minimised, nondominated, volume
+from .choosing import Reference, corner, in_order, minimised, nondominated, volume
 from .names import Names, PlainNames
 from .plots import plot_hypervolume
 from .tables import Columns, frame_of, write_csv
@@ -62,13 +62,15 @@ class History:
         """Write the columns of `to_frame`, with exact numbers."""
         write_csv(path, self._columns())
 
-    def hypervolume(self, reference: ArrayLike | None = None) -> tuple[IntArray, FloatArray]:
+    def hypervolume(self, reference: Reference = None) -> tuple[IntArray, FloatArray]:
         """Up to 100 counts of evaluations, and the hypervolume of the front at each.
 
         `reference` is as for `Result.hypervolume`, which gives the last value.
         """
         F, found = minimised(self.F[self.feasible], self.maximize), self.evaluation[self.feasible]
-        point = corner(nondominated(F), reference, self.maximize)
+        point = corner(
+            nondominated(F), in_order(reference, Names(*self._names).objectives), self.maximize
+        )
         first, last = self.evaluation.min(initial=1), self.evaluation.max(initial=0)
         moments = np.unique(np.linspace(min(first, last), last, MOMENTS).round().astype(np.int64))
         front, volumes = F[:0], []
@@ -77,6 +79,6 @@ class History:
             volumes.append(volume(front, point))
         return moments, np.array(volumes)
 
-    def plot(self, ax: "Axes | None" = None, *, reference: ArrayLike | None = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, *, reference: Reference = None) -> "Axes":
         """Draw the hypervolume over the evaluations, and return the matplotlib axes."""
         return plot_hypervolume(*self.hypervolume(reference), ax)

@@ -3,13 +3,11 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
-from numpy.typing import ArrayLike
-
 from csemo._backends.contract import FloatArray, Value, ValueArray
 from csemo._support.arguments import integer, printable
 from csemo._support.files import PathLike
 
-from .choosing import corner, minimised, spread, volume
+from .choosing import Reference, corner, in_order, minimised, spread, volume
 from .history import History
 from .names import Names, PlainNames, numbered
 from .plots import plot_front
@@ -146,7 +144,7 @@ class Result:
         rows = spread(self._minimised, count) if len(self.F) else slice(0)
         return replace(self, X=self.X[rows], F=self.F[rows], exact_F=self.exact_F[rows], trace=None)
 
-    def hypervolume(self, reference: ArrayLike | None = None) -> float:
+    def hypervolume(self, reference: Reference = None) -> float:
         """The volume that the front dominates, up to a reference point, by moocore.
 
         `reference` has the objectives' own signs. The default lies beyond the front's worst values
@@ -154,7 +152,8 @@ class Result:
         """
         if not len(self.F):
             return 0.0
-        return volume(self._minimised, corner(self._minimised, reference, self._senses))
+        point = corner(self._minimised, in_order(reference, self.objective_names), self._senses)
+        return volume(self._minimised, point)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the front, and return the matplotlib axes.

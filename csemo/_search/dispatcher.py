@@ -46,6 +46,7 @@ class Dispatcher(Supervisor):
         if workers:
             self.tasks = Tasks(workers.executor)
         self.is_local = not workers or workers.cancel is not None
+        run.evaluates_elsewhere = not self.is_local
         self.evaluate = _Evaluate(run.problem, skips_errors, self.is_local)
         self.path: Path | None = None
         if not self.is_local:
@@ -62,7 +63,7 @@ class Dispatcher(Supervisor):
             if not run.queue:
                 return
             if (x := self.next_finished()) is not None:
-                run.enter(x, self.finished[x])
+                run.enter(x, self.fitting(x, self.finished[x]))
                 del self.finished[x]
             elif self.tasks is None:
                 self.note(run.queue[0], self.evaluate(run.queue[0]))
@@ -73,6 +74,15 @@ class Dispatcher(Supervisor):
                     self.collect(deadline - time.monotonic())
             if time.monotonic() >= deadline:
                 return
+
+    def fitting(self, x: Point, outcome: Outcome) -> Outcome:
+        """Only now is it known how many values there should be."""
+        if self.evaluate.skips_errors and outcome.f:
+            try:
+                self.run.checked(outcome.f, x)
+            except ValueError as error:
+                return Outcome(None, (), described(error))
+        return outcome
 
     def fill_window(self) -> None:
         run = self.run
@@ -113,7 +123,7 @@ class Dispatcher(Supervisor):
             outcome.add_note(f"It arose at x = {self.run.problem.as_named(x)}.")
             raise outcome
         self.finished[x] = outcome
-        if self.is_local and outcome.f and outcome.g:
+        if outcome.f and outcome.g:
             self.run.last_feasible = x, outcome.g
         if self.path:
             with self.path.open("a", encoding="utf-8", newline="") as file:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from itertools import count, takewhile
 from typing import Protocol, TypeAlias
 
@@ -40,7 +41,9 @@ def earlier_results(given: object, problem: IntegerProblem) -> dict[Point, Outco
         except ValueError as error:
             outside.append(error)
             continue
-        if total_violation(limits := _limits(problem, x, g, name)):
+        if (limits := _limits(problem, x, f, g)) is None:
+            continue
+        if total_violation(limits):
             outcomes[x] = Outcome(None, limits)
         elif not any(map(_is_missing, flattened(f))):
             values = numbers(f, f"{name}: the objective value", count=m)
@@ -52,10 +55,13 @@ def earlier_results(given: object, problem: IntegerProblem) -> dict[Point, Outco
     return outcomes
 
 
-def _limits(problem: IntegerProblem, x: Point, g: object, name: str) -> Values:
+def _limits(problem: IntegerProblem, x: Point, f: object, g: object) -> Values | None:
+    """None if it cannot be told whether the point is feasible."""
     if g is not None:
-        known = [v for v in flattened(g) if not _is_missing(v)]
-        return numbers(known, f"{name}: the constraints value")
+        if len(limits := _known(g)) == len(flattened(g)) or total_violation(limits):
+            return limits
+        if problem.joint or any(map(_is_missing, flattened(f))):
+            return None
     if problem.joint:
         raise ValueError(
             "evaluated must have the constraints' values too, or a column `feasible`, since fun "
@@ -74,6 +80,10 @@ def _rows(given: object, problem: IntegerProblem) -> Iterator[Row]:
         given = given.history
     if isinstance(given, Result | History):
         columns = {name: column.tolist() for name, column in given._columns().items()}
+        if lacking := set(problem.constraint_names) - set(
+            Names(*given._names or ((), ())).constraints
+        ):
+            raise ValueError(f"evaluated is of a run without the constraint {min(lacking)!r}")
         feasible = {"feasible": [True] * len(given.X)} if isinstance(given, Result) else {}
         return _by_name(feasible | columns, problem)
     if hasattr(given, "itertuples") and hasattr(given, "items"):
@@ -89,9 +99,29 @@ def _rows(given: object, problem: IntegerProblem) -> Iterator[Row]:
     if len(set(map(len, tables))) > 1:
         raise ValueError(f"evaluated has parts of {' and '.join(str(len(t)) for t in tables)} rows")
     X, F, *G = tables
-    F = [problem.read(f)[0] if problem.read and isinstance(f, Mapping) else f for f in F]
-    F = [list(f.values()) if isinstance(f, Mapping) else f for f in F]
-    return zip(X, F, G[0] if G else [None] * len(X), strict=True)
+    return map(partial(_row, problem), X, F, G[0] if G else [None] * len(X))
+
+
+def _row(problem: IntegerProblem, x: object, f: object, g: object) -> Row:
+    """Values may come by name, and those of the constraints beside the objectives'."""
+    names, limits = problem.objective_names, problem.constraint_names
+    if isinstance(g, Mapping):
+        g = _picked(g, limits)
+    if isinstance(f, Mapping):
+        if g is None and limits and all(name in f for name in limits):
+            g = _picked(f, limits)
+        f = None if names and total_violation(_known(g)) else _picked(f, names)
+    return x, f, g
+
+
+def _picked(by_name: Mapping[str, object], names: Sequence[str] | None) -> list[object]:
+    if lacking := [name for name in names or () if name not in by_name]:
+        raise ValueError(f"evaluated lacks {lacking[0]!r}: it has {shown(list(by_name))}")
+    return [v for name in names or by_name for v in flattened(by_name[name])]
+
+
+def _known(g: object) -> Values:
+    return numbers([v for v in flattened(g) if not _is_missing(v)], "evaluated: a constraint value")
 
 
 def _by_name(columns: Mapping[str, Sequence[object]], problem: IntegerProblem) -> Iterator[Row]:
@@ -107,6 +137,8 @@ def _by_name(columns: Mapping[str, Sequence[object]], problem: IntegerProblem) -
             f"evaluated lacks the column {lacking[0]!r}: it has {shown(list(columns))}"
         )
     has_limits = bool(limits) and all(name in columns for name in limits)
+    if problem.joint and not has_limits and {"error", "evaluation"} <= columns.keys():
+        raise ValueError(f"evaluated is the history of a run without the constraints {limits}")
     for i in range(len(columns[names[0]])):
         cells = [columns[name][i] for name in names[: n + m]]
         if has_limits:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from csemo._backends.contract import Log
+from csemo._backends.contract import Log, Point
 from csemo._backends.reference.population import exact_array
 from csemo._problems.integer_problem import IntegerProblem
 from csemo._results.history import History
@@ -29,6 +29,11 @@ class Logbook:
             return MAX_LOGGED
         X, _, F, G = self.log
         return MAX_LOGGED - X.size - F.size - int(np.count_nonzero(G == G))
+
+    def began_with(self, points: list[Point]) -> bool:
+        """Whether these are the recalled ones, as far as the log can tell."""
+        logged = self.log.X[: self.recalled].tolist() if self.log else []
+        return len(points) == self.recalled and set(map(tuple, logged)) <= set(points)
 
     def continued(self, more: Log | None) -> "Logbook":
         """A copy, with what an engine has logged since."""

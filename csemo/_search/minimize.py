@@ -54,8 +54,10 @@ def minimize(
         "gsemo" steps each position with probability 1/n. "semo" steps exactly one.
     step
         The law of a step: `PowerLaw`, `BilateralGeometric`, `UnitStep` or `TableLaw`.
-    max_evaluations, max_seconds
-        Stop rules. The benchmark also stops once its front is covered.
+    max_evaluations
+        A stop rule. A run also stops once its target, or the benchmark's front, is covered.
+    max_seconds
+        Another stop rule.
     rng
         An int, a `SeedSequence`, a `Generator`, or None for a fresh seed.
     backend
@@ -70,14 +72,15 @@ def minimize(
         Redraw unchanged and out-of-bounds offspring without counting them.
     as_array
         Give `fun` and `constraints` an int64 array of their own, in place of a tuple.
-    callback, callback_every
-        Gets a `Progress` after each so many evaluations. Returning True stops the run.
+    callback
+        Gets a `Progress` after each `callback_every` evaluations. Returning True stops the run.
     progress
         Show a progress bar.
     trace
         Record the course of the run as `Result.trace`.
-    checkpoint, checkpoint_seconds
-        A new file to save the run to, this often and when it stops. See `Optimizer.load`.
+    checkpoint
+        A new file to save the run to, each `checkpoint_seconds` and when it stops. See
+        `Optimizer.load`.
     history
         Keep every point that the objective or the constraints got, as `Result.history`.
     verify

@@ -72,7 +72,7 @@ class Run:
         self.starts_left = _counted(snapshot.starts_left if snapshot else settings.starts)
         self.trace = list(snapshot.trace) if snapshot else []
         self.logbook = snapshot.logbook if snapshot else Logbook()
-        self.asks = False
+        self.asks = self.evaluates_elsewhere = False
         self.last_feasible: tuple[Point, Values] | None = None
         """A point at which `constraints` was called before `fun`, and what it returned."""
 

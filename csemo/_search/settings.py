@@ -144,7 +144,10 @@ def checked_boundary(boundary: object, algorithm: str, lower: Point, upper: Poin
 def _against_skipping(problem: IntegerProblem, settings: Settings) -> str | None:
     rules = settings.rules
     if not problem.benchmark:
-        return "is for minimising a RudolphBenchmark: elsewhere any offspring may matter"
+        return (
+            "is for minimising a RudolphBenchmark (in a sweep or the shell: a, and no objective). "
+            "Elsewhere any offspring may matter"
+        )
     reasons = {
         "is for SEMO and GSEMO": rules.law == NO_LAW,
         "cannot take bounds: it would have to count the offspring that leave them": (

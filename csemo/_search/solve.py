@@ -59,16 +59,18 @@ def solve(
 
     Parameters
     ----------
-    fun, x0, bounds, maximize, constraints, as_array
-        A `Problem`, or a function with the same arguments as for `minimize`.
-    max_evaluations, max_seconds, callback, callback_every
-        Stop rules, as for `minimize`. A run also stops once no point within the bounds is left.
-    rng, progress, trace, backend
-        As for `minimize`.
-    workers, executor
-        How many evaluations go on at once, and where: "threads" (the default), "processes", any
-        `concurrent.futures.Executor` or a Dask `Client`. With neither, the caller evaluates. The
-        result depends on the seed and on the number of workers, and never on their timing.
+    fun
+        A `Problem`, or a function. For a function, `x0`, `bounds`, `maximize`, `constraints` and
+        `as_array` are as for `minimize`. So are `rng`, `progress`, `trace` and `backend`.
+    max_evaluations
+        A stop rule. `max_seconds`, `callback` and `callback_every` are others, as for `minimize`.
+        A run also stops once no point within the bounds is left.
+    workers
+        How many evaluations go on at once. The result depends on the seed and on this number, and
+        never on timing. Without it and without `executor`, the caller evaluates.
+    executor
+        Where: "threads" (the default), "processes", any `concurrent.futures.Executor` or a Dask
+        `Client`.
     on_error
         "skip" counts an evaluation that raises, gives NaN or kills its worker, and goes on.
     evaluated
@@ -76,9 +78,9 @@ def solve(
         DataFrame with their columns, or (X, F) or (X, F, G) with a row for each point.
     history
         Keep all evaluated points, as `Result.history`.
-    checkpoint, checkpoint_seconds
-        A file that takes each evaluation as it ends, and the whole state this often. If it exists,
-        the run goes on from it.
+    checkpoint
+        A file that takes each evaluation as it ends, and the whole state each `checkpoint_seconds`.
+        If it exists, the run goes on from it.
     verify
         Evaluate one point of `evaluated` or of the checkpoint again, and refuse to go on if it has
         other values now. At the end, call `constraints` once more, as `minimize` does.
@@ -114,14 +116,14 @@ def solve(
     finished: dict[Point, Outcome] = {}
     if path:
         run, finished = continued_run(path, problem, settings, rng is not None, backend)
-        if run.logbook.recalled != len(earlier):
+        if not run.logbook.began_with(list(earlier)):
             raise ValueError(f"evaluated must be as it was when {path} was begun")
     else:
         run = Run(problem, settings, backend)
         for x, outcome in earlier.items():
             run.recall(x, outcome)
     schedule.require_an_end(run)
-    if verify and (difference := member_mismatch(run, finished)):
+    if verify and (difference := member_mismatch(run, finished if path else earlier)):
         source = f"checkpoint: {path} has" if path else "evaluated has"
         raise ValueError(
             f"{source} values that the objective does not give: {difference}. "

@@ -1,12 +1,13 @@
 """Signs that a function is not the one that gave the stored values, or not one of x alone."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
 from csemo._backends.contract import IntArray, Point, Values
 from csemo._problems.integer_problem import IntegerProblem, Outcome
-from csemo._support.arguments import shown
+from csemo._support.arguments import nearest_float, shown
 from csemo._support.user_warnings import warn
 
 from .run import Run
@@ -21,24 +22,45 @@ ORDER = (
 )
 
 
-def mismatch(problem: IntegerProblem, x: Point, stored: Values) -> str | None:
-    """Evaluate a point again, and say how that differs from its stored values, if it does."""
-    f = problem.evaluate(x).f
-    if f is not None and _agree(f, stored):
-        return None
-    now = "is now infeasible" if f is None else f"now gives {shown(f)}"
-    return f"x = {shown(problem.as_named(x))} had the values {shown(tuple(stored))}, and {now}"
+def mismatch(problem: IntegerProblem, x: Point, stored: Outcome) -> str | None:
+    """Evaluate a point again, and say how that differs from what is stored, if it does."""
+    now, place = problem.evaluate(x), f"x = {shown(problem.as_named(x))}"
+    if stored.f and not (now.f and _agree(now.f, stored.f)):
+        found = "is now infeasible" if now.f is None else f"now gives {shown(now.f)}"
+        return f"{place} had the values {shown(tuple(stored.f))}, and {found}"
+    before, after = (tuple(map(nearest_float, outcome.g)) for outcome in (stored, now))
+    if before and not _agree(after, before):
+        return f"{place} had the constraint values {shown(before)}, and now has {shown(after)}"
+    return None
 
 
-def member_mismatch(run: Run, finished: dict[Point, Outcome]) -> str | None:
-    """For one stored point. It is no start if that can be helped: those are often special cases."""
+def member_mismatch(run: Run, known: dict[Point, Outcome]) -> str | None:
+    """For one stored point: a feasible one if there is any, and no start if that can be helped,
+    since those are often special cases.
+    """
     if run.objective is None or run.problem.is_built_in:
         return None
     X, F, *_ = run.engine.front()
-    stored = dict(zip(map(tuple, X[-64:].tolist()), F[-64:].tolist(), strict=True))
-    stored.update((x, outcome.f) for x, outcome in finished.items() if outcome.f)
-    x = min(reversed(stored), key=run.settings.starts.__contains__, default=None)
-    return None if x is None else mismatch(run.problem, x, stored[x])
+    stored = {x: Outcome(None, _logged_limits(run, x)) for x in run.engine.stand_ins[:1]}
+    for x, f in zip(X[-64:].tolist(), F[-64:].tolist(), strict=True):
+        stored[tuple(x)] = Outcome(f)
+    stored.update(known)
+    usable = (x for x in reversed(stored) if stored[x].f or stored[x].g)
+    x = min(usable, key=lambda x: (not stored[x].f, x in run.settings.starts), default=None)
+    if x is None:
+        return None
+    try:
+        return mismatch(run.problem, x, Outcome(stored[x].f, stored[x].g or _logged_limits(run, x)))
+    except Exception as error:
+        error.add_note(f"It arose when a stored point was evaluated again. {TURN_OFF}")
+        raise
+
+
+def _logged_limits(run: Run, x: Point) -> Values:
+    if (log := run.logbook.log) is None:
+        return ()
+    g = log.G[np.equal(log.X, x).all(axis=1)][:1].ravel()
+    return tuple(g[~np.isnan(g)].tolist())
 
 
 def _agree(u: Values, v: Values) -> bool:
@@ -61,7 +83,10 @@ def doubts_about(run: Run) -> list[str]:
     last = run.engine.last_feasible or run.last_feasible
     if last and problem.constraints:
         x, before = last
-        if not _agree(after := run.constraints_at(x), before):
+        after = before
+        with suppress(*[Exception] * run.evaluates_elsewhere):  # they may need their worker
+            after = run.constraints_at(x)
+        if not _agree(after, before):
             doubts.append(
                 f"constraints gave {shown(before)} at x = {shown(problem.as_named(x))}, and now "
                 f"gives {shown(after)}, so the front may be infeasible. {ORDER} {TURN_OFF}"

@@ -141,8 +141,13 @@ class Study:
         return pooled
 
     def _objectives(self, setting: Setting) -> int:
-        """How many; 0 if no run has found a feasible point."""
-        return len(next(iter(self._pooled[setting.instance]), ())) if setting.a is None else 2
+        """How many; 0 if the problem does not say, and no run has found a feasible point."""
+        if setting.a is not None:
+            return 2
+        senses = self._plan.objective_of(setting)["maximize"]
+        return len(
+            senses if isinstance(senses, list) else next(iter(self._pooled[setting.instance]), ())
+        )
 
     def _objective_names(self, setting: Setting) -> list[str]:
         stored = self._plan.objective_of(setting).get("problem", {}).get("objectives")
@@ -204,7 +209,9 @@ class Study:
             ran_on = (
                 f"your objective {plan.objective['name']}" if plan.objective else "the benchmark"
             )
-            raise ValueError(f"fun (--objective) must be as it was: the study ran on {ran_on}")
+            raise ValueError(
+                f"fun (--objective or --benchmark) must be as it was: the study ran on {ran_on}"
+            )
         if (constraints is None) == bool(stored.get("constraints")):
             ran_how = "with" if constraints is None else "without"
             raise ValueError(f"constraints must be as they were: the study ran {ran_how} them")

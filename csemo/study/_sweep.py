@@ -66,33 +66,42 @@ def sweep(
 
     Parameters
     ----------
-    algorithm, step, mean_step
-        Axes, each one value or a list. `step` takes laws. `mean_step` adds geometric laws by their
-        mean step: numbers, or multiples of a such as "a/4". The default is `PowerLaw(1.5)`.
-    a, n, start
-        The axes of the benchmark. A run starts at (0, start, 0, ...). `start` is a number or a
-        multiple of a. The defaults are n = 2 and start = "100a".
-    fun, x0, bounds, maximize, constraints, resample, as_array
-        Your own problem in place of the benchmark, as for `minimize`. It needs `max_evaluations`,
-        unless it has a target.
+    algorithm
+        An axis, which is one value or a list. So are all arguments up to `parameters`.
+    step
+        Laws. The default is `PowerLaw(1.5)`.
+    mean_step
+        Further geometric laws, by their mean step: numbers, or multiples of a such as "a/4".
+    rate
+        GSEMO's, as for `minimize`, or a multiple of 1/n such as "2/n". `boundary` and `skip` are
+        as for `minimize` too.
+    a
+        Of Rudolph's benchmark. Its `n` is 2 unless given.
+    start
+        A run on that benchmark starts at (0, start, 0, ...). It is a number or a multiple of a,
+        and "100a" unless given.
     parameters
         Axes of your own, such as {"n": [10, 20], "k": 2}. `fun` then takes them as keywords, and
         returns a `Problem`, as the functions in `csemo.benchmarks` do.
-    rate, boundary, skip
-        Axes, as for `minimize`. A rate may be a multiple of 1/n, such as "2/n". Only GSEMO has it.
-    runs, seed
-        The runs for each setting, and the root seed. A run's seed follows from the root seed, its
-        setting and its number alone.
+    fun
+        Your own problem in place of the benchmark, with `x0`, `bounds`, `maximize`, `constraints`,
+        `resample` and `as_array` as for `minimize`. It needs `max_evaluations` or a target.
+    runs
+        For each setting.
+    seed
+        The root seed. A run's seed follows from it, its setting and its number alone.
     max_evaluations
         The budget of each run.
     trace
         Store the course of each run.
     extend
         Allow more runs or more grid points than the folder was made with.
-    workers, executor
-        How many runs go on at once, and where: "threads" (the default), "processes", any
-        `concurrent.futures.Executor` or a Dask `Client`, which is left open. With neither, a Python
-        objective gets one thread, and all else gets all cores. No result depends on them.
+    workers
+        How many runs go on at once. Without it and without `executor`, a Python objective gets
+        one thread, and all else gets all cores. No result depends on either.
+    executor
+        Where: "threads" (the default), "processes", any `concurrent.futures.Executor` or a Dask
+        `Client`, which is left open.
     on_error
         "skip" records a run in which your objective raises an error as failed, and goes on.
     verify

@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import json
 from pathlib import Path
 
 import numpy as np
@@ -120,3 +121,17 @@ def test_fronts_without_a_target_have_no_number_to_export():
     with pytest.raises(StudyError, match="target"):
         write_ioh(sweep("out", fun=spheres, x0=[3], max_evaluations=9, runs=1), "ioh")
     assert not Path("ioh").exists()
+
+
+def test_values_that_round_to_one_float_are_ranked_exactly():
+    options = {"x0": [0], "mean_step": [20, 0.1], "max_evaluations": 60, "runs": 10}
+    (c,) = compare(sweep("out", fun=lambda x: 10**20 + abs(x[0] - 50), **options))
+    assert c.effect == 1
+
+
+def test_a_parameter_n_that_is_no_dimension_tells_problems_apart():
+    def family(n):
+        return csemo.Problem(lambda x: abs(x[0] - n), 1, 1, target=[[0]])
+
+    files = write_ioh(sweep("out", fun=family, parameters={"n": [5, 9]}, runs=1), "ioh")
+    assert [json.loads(path.read_text())["function_id"] for path in files[::2]] == [1, 2]

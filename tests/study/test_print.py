@@ -94,3 +94,36 @@ def test_tables_compile_with_no_package_and_fit_the_page(make):
     assert not re.findall(
         "Overfull.*|Float too large.*|Missing character.*", Path("paper.log").read_text()
     )
+
+
+def test_an_unfinished_study_with_traces_is_drawn():
+    sweep("out", a=[3, 6], runs=3, trace=True)
+    table = Path("out/runs.csv")
+    table.write_text("".join(table.read_text().splitlines(keepends=True)[:4]))
+    assert "at a = 3" in report("out", formats=[]).figures["traces"].get_label()
+
+
+def test_a_setting_that_is_never_feasible_or_never_finishes_is_shown():
+    def family(least):
+        return csemo.Problem(
+            lambda x: x[0], 1, 1, constraints=lambda x: least - x[0], target=[[least]]
+        )
+
+    study = sweep(
+        "out", fun=family, parameters={"least": [1, 10**9]}, runs=3, max_evaluations=40, trace=True
+    )
+    written = report(study, formats="svg")
+    assert re.search(r"1000000000 +0/3", written.text.partition("Best value")[2])
+    assert "Front size" not in written.text
+    (line,) = written.figures["distribution"].axes[0].lines
+    assert (line.get_xdata()[0] < line.get_xdata()[-1] == 40, max(line.get_ydata())) == (True, 0)
+
+
+def test_the_uniform_and_the_harmonic_law_go_by_their_names(command):
+    command("sweep --out out --a 2 --start 5 --table uniform:4 --table harmonic:4 --runs 2")
+    text = report("out", formats=[]).text
+    assert ("uniform up to 4" in text, "harmonic up to 4" in text, " -1" in text) == (
+        True,
+        True,
+        False,
+    )

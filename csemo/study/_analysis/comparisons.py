@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from csemo._backends.contract import FloatArray
+from csemo._backends.contract import FloatArray, ValueArray
 from csemo._support.files import PathLike
 from csemo.study._outcomes import EVALUATIONS
 from csemo.study._plan.plan import Setting
@@ -57,15 +57,15 @@ def compare(study: Study | PathLike) -> list[Comparison]:
     return [c._replace(adjusted_p=p) for c, p in zip(found, adjusted, strict=True)]
 
 
-def costs(study: Study, setting: Setting) -> tuple[str, FloatArray]:
+def costs(study: Study, setting: Setting) -> tuple[str, ValueArray]:
     """The measure, and a number for each run, of which less is better."""
     outcomes = study._outcomes
     if study._plan.goal(setting):
         rows = outcomes.tables[setting.key][outcomes.done(setting)]
         return "evaluations", np.where(outcomes.covers(setting, rows), rows[:, EVALUATIONS], np.inf)
     if study._objectives(setting) == 1:
-        values = study._best_values(setting) * (-1 if study._maximises(setting) else 1)
-        return "best", np.where(np.isnan(values), np.inf, values)
+        sign, fronts = -1 if study._maximises(setting) else 1, study._final_values[setting.key]
+        return "best", np.array([sign * F[0][0] if F else np.inf for F in fronts], object)
     return "share", -study._shares(setting)
 
 

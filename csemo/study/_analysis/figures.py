@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 from collections import defaultdict
 from typing import TYPE_CHECKING
@@ -17,12 +18,12 @@ from csemo.study._study import Study, Summary
 from .comparisons import costs
 from .publishing import COLUMN
 from .series import Row, axis_of, bounds_of, labelled, named, problem_name, varying
-from .style import FONT, Style, add_legend, new_figure, styles_of
+from .style import FONT, Style, add_legend, new_figure, styles_of, tidy
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MAX_CURVES = 10
+MAX_CURVES = 12
 MEASURES = {"best": "best value", "share": "share of the pooled front"}
 
 
@@ -38,13 +39,17 @@ class Drawing:
         numeric = (axis for axis in ("a", "n", *self.axes) if axis in self.axes)
         self.along = next((axis for axis in numeric if self.values_along(axis)), None)
         self.others = [axis for axis in self.axes if axis != self.along]
-        self.last = self.rows
-        """Those at the end of the axis, for the figures that cannot show it."""
+        self.last = [row for row in self.rows if row[2]["runs"]]
+        """Those that have runs at the end of the axis, for the figures that cannot show it."""
         self.at_last = ""
         if self.along:
-            values = self.values_along(self.along)
-            self.last = [r for r, v in zip(self.rows, values, strict=True) if v == max(values)]
-            self.at_last = f", at {self.along} = {max(values)}"
+            pairs = zip(self.rows, self.values_along(self.along), strict=True)
+            begun = [(row, value) for row, value in pairs if row[2]["runs"]]
+            end = max(value for _, value in begun)
+            self.last = [row for row, value in begun if value == end]
+            self.at_last = f", at {self.along} = {end}"
+        if len(self.last) > MAX_CURVES:
+            self.at_last += f", for {MAX_CURVES} of {len(self.last)} settings"
 
     def values_along(self, axis: str) -> list[float]:
         """Of each row, if the axis is the problem's and holds numbers."""
@@ -66,12 +71,19 @@ class Drawing:
             for key, label in MEASURES.items():
                 if all(key in record for *_, record in self.rows):
                     figures[key] = self.means(key, label)
-        if plan.objective and self.study._objectives(self.last[-1][1].setting) == 2:
+        last = self.last[-1][1].setting
+        if (
+            plan.objective
+            and self.study._objectives(last) == 2
+            and self.study._pooled[last.instance]
+        ):
             figures["fronts"] = self.fronts()
         if plan.trace:
             figures["traces"] = self.traces()
         if plan.goal(first):
             figures["distribution"] = self.distribution()
+        for figure in figures.values():
+            tidy(figure)
         return figures
 
     def is_cut_short(self) -> bool:
@@ -98,7 +110,7 @@ class Drawing:
             mean, _, low, high = np.array([record[key][1:] for record in records]).T
             name += " (no run finished)" * bool(np.isnan(mean).all())
             ax.plot(x, mean, label=name.strip() or None, **style)
-            ax.vlines(x, low, high, style["color"], linewidth=0.8)
+            ax.vlines(x, np.maximum(low, _least(key)), high, style["color"], linewidth=0.8)
             if key == "evaluations":
                 hollow = np.where(list(map(_is_cut_short, records)), mean, np.nan)
                 style.update(linestyle="", markerfacecolor="white")
@@ -132,13 +144,21 @@ class Drawing:
         for i, ((_, entry, record), style) in enumerate(zip(self.rows, styles, strict=True)):
             if key == "evaluations" and _is_cut_short(record):
                 style["markerfacecolor"] = "white"
-            ax.hlines(i, record[key].low, record[key].high, style["color"], linewidth=0.8)
+            ax.hlines(
+                i,
+                max(record[key].low, _least(key)),
+                record[key].high,
+                style["color"],
+                linewidth=0.8,
+            )
             ax.plot(record[key].mean, i, **style)
             if self.bounds:
                 ax.plot(bounds_of(entry.setting).total + 1, i, "|k", markersize=6)
         ax.set_yticks(range(len(names)), names, parse_math=False, fontsize=FONT - 1)
         ax.set(xlabel=label, ylim=(len(names) - 0.5, -0.5))
-        if key == "evaluations" and self.spans_a_decade():
+        if key == "evaluations" and not any(record["finished"] for *_, record in self.rows):
+            ax.set(xticks=[], xlabel="no run finished")
+        elif key == "evaluations" and self.spans_a_decade():
             ax.set_xscale("log")
         else:
             ax.locator_params(axis="x", nbins=3)
@@ -158,6 +178,10 @@ class Drawing:
             for i, (entry, style) in enumerate(zip(entries, styles, strict=True))
         ]
 
+    def earliest(self) -> float:
+        firsts = (costs(self.study, entry.setting)[1].min() for _, entry, _ in self.last)
+        return min(float(min(firsts)), (self.study._plan.max_evaluations or math.inf) / 2)
+
     def distribution(self) -> Figure:
         caption = (
             f"{self.subject}: the distribution of the runtime{self.at_last}. A curve that ends "
@@ -170,7 +194,7 @@ class Drawing:
                 ranks = np.unique(np.linspace(0, len(finished) - 1, 500).round().astype(int))
                 x, y = (finished[ranks], (ranks + 1) / len(times)) if len(finished) else ([], [])
                 end = [self.study._plan.max_evaluations or 1] * (len(finished) < len(times))
-                x, y = [*x[:1], *x, *end], [0] * bool(len(x)) + [*y]
+                x, y = [x[0] if len(x) else self.earliest(), *x, *end], [0, *y]
                 y += [len(finished) / len(times)] * len(end)
                 ax.plot(np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1], label=label, **style)
         if ax.dataLim.xmax > 10 * ax.dataLim.xmin:
@@ -198,7 +222,7 @@ class Drawing:
         return figure
 
     def traces(self) -> Figure:
-        picks = [pick for pick in self.some(self.last) if len(self.study._outcomes.done(pick[0]))]
+        picks = self.some(self.last)
         traces = {setting: self.study.traces(setting.key) for setting, *_ in picks}
         every = [trace for runs in traces.values() for trace in runs]
         panels = {
@@ -239,6 +263,10 @@ class Drawing:
 
 def _is_cut_short(record: Summary) -> bool:
     return bool(record.get("finished", record["runs"]) < record["runs"])
+
+
+def _least(key: str) -> float:
+    return 1 if key == "evaluations" else -math.inf
 
 
 def _floats(F: list[Values]) -> FloatArray:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -63,13 +64,16 @@ def write_ioh(study: Study | PathLike, out: PathLike) -> list[Path]:
 
 def _function_name(study: Study, entry: Entry) -> str:
     """All of the problem but its number of variables, which IOHprofiler keeps apart."""
-    axes = [axis for axis in coordinates(entry) if axis not in (*METHOD_AXES, "n")]
+    is_dimension = entry.setting.a is not None or study._plan.n_is_a_parameter
+    apart = *METHOD_AXES, *["n"] * is_dimension
+    axes = [axis for axis in coordinates(entry) if axis not in apart]
     return ", ".join(filter(None, [problem_name(study), named(entry, axes)]))
 
 
 def _end(course: Course) -> dict[str, object]:
     last, best = course[-1]
     found_at = next(at for at, value in course if value == best)
+    best = max(-sys.float_info.max, min(best, sys.float_info.max))  # JSON has no infinity
     return {"instance": 1, "evals": last, "best": {"evals": found_at, "y": best, "x": []}}
 
 

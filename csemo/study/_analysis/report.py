@@ -7,7 +7,7 @@ from functools import partial
 
 from csemo._support.arguments import flag
 from csemo._support.files import PathLike, path_of
-from csemo.study._estimates import Estimate
+from csemo.study._estimates import Estimate, within
 from csemo.study._plan.grid import Axis
 from csemo.study._plan.plan import Entry
 from csemo.study._study import Study, Summary
@@ -58,7 +58,7 @@ def report(
 
 
 def _cells(value: Estimate, digits: int = 0, scale: float = 1) -> list[str]:
-    mean, sd, low, high = (number(scale * v, digits) for v in value[1:])
+    mean, sd, low, high = (number(scale * v, digits) for v in within(value, 0, math.inf)[1:])
     return [mean, sd, f"{low} to {high}" if value.runs > 1 else "-"]
 
 

@@ -10,6 +10,8 @@ import textwrap
 from collections import Counter
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from csemo._backends.contract import NO_LAW
 from csemo._support.optional_imports import optional
 from csemo.study._plan.plan import Setting
@@ -22,14 +24,14 @@ Style = dict[str, Any]
 """Keywords of `Axes.plot`."""
 
 FONT = 8
-MAX_NAMED = 16
+MAX_NAMED = 40
 """With more series than this, a legend would hide the figure."""
 
 _LAWS = {
-    "unit": ("#e69f00", "-.", "sPX"),
-    "geometric": ("#009e73", "--", "^v<>"),
-    "power": ("#123c7c", "-", "oDhp"),
-    "table": ("#cc5fa0", (0, (5, 1, 1, 1, 1, 1)), "*d8"),
+    "unit": ("#e69f00", "-.", "sPXDH4"),
+    "geometric": ("#009e73", "--", "^v<>123"),
+    "power": ("#123c7c", "-", "oDhp*8X"),
+    "table": ("#cc5fa0", (0, (5, 1, 1, 1, 1, 1)), "*d8+x"),
     NO_LAW: ("#000000", (0, (1, 1)), "xH+"),
 }
 
@@ -68,10 +70,23 @@ def new_figure(width: float, caption: str, panels: int = 1) -> tuple[Figure, lis
     return figure, axes
 
 
+def tidy(figure: Figure) -> None:
+    for ax in figure.axes:
+        if ax.get_xscale() == "log":  # their labels would run into each other
+            ax.tick_params(axis="x", which="minor", labelbottom=False)
+        for line in ax.lines:
+            if np.isfinite(np.asarray(line.get_ydata(), np.float64)).sum() < 2:
+                line.set_markevery(None)  # matplotlib cannot space markers along no line
+
+
 def add_legend(figure: Figure, ax: Axes) -> None:
     """Under the panels, which keep their size."""
     handles, labels = ax.get_legend_handles_labels()
-    if 0 < len(labels) <= MAX_NAMED:
+    if len(labels) > MAX_NAMED:
+        figure.set_label(
+            f"{figure.get_label()} Its {len(labels)} series are too many for a legend."
+        )
+    elif labels:
         room = int(figure.get_figwidth() * 17)
         columns = max(1, min(len(labels), room // (max(map(len, labels)) + 8)))
         labels = [textwrap.fill(label, room - 8) for label in labels]

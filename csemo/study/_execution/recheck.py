@@ -6,7 +6,7 @@ from contextlib import suppress
 from typing import TypeAlias
 
 from csemo._backends.contract import Point, Values
-from csemo._problems.integer_problem import IntegerProblem
+from csemo._problems.integer_problem import IntegerProblem, Outcome
 from csemo._search.verification import mismatch
 from csemo.study._folder import details
 from csemo.study._folder.store import Store
@@ -41,4 +41,4 @@ def _mismatch(problem: IntegerProblem, members: Stored) -> str | None:
     x0 = problem.starts_for(0)[0]
     ranked = sorted(members, key=lambda x: sum(abs(u - v) for u, v in zip(x, x0, strict=True)))
     picks = dict.fromkeys(ranked[-1:] + ranked[len(ranked) // 2 :][:1])
-    return next(filter(None, (mismatch(problem, x, members[x]) for x in picks)), None)
+    return next(filter(None, (mismatch(problem, x, Outcome(members[x])) for x in picks)), None)

@@ -73,6 +73,10 @@ def scaled(value: object, name: str, a: int | None) -> Any:
 def label_of(law: StepLaw) -> str:
     if isinstance(law, TableLaw):
         weights = law.weights
+        sizes = range(1, len(weights) + 1)
+        for name, exponent in (("uniform", 0), ("harmonic", 1)):
+            if len(weights) > 1 and weights == {size: 1 / size**exponent for size in sizes}:
+                return f"{name} up to {len(weights)}"
         if len(weights) <= 3:
             return f"table {' '.join(f'{size}:{weight:.15g}' for size, weight in weights.items())}"
         return f"table of {len(weights)} sizes #{short_hash(repr(weights).encode())[:4]}"
