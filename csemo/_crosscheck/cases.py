@@ -92,7 +92,7 @@ def draw_skipping(random: Random) -> dict[str, Any]:
 
 
 def draw_table(random: Random) -> TableLaw:
-    longest, count = random.choice([3, 30, 10**5, 2**53]), random.choice([1, 2, 5, 300])
+    longest, count = random.choice([3, 30, 10**5, 2**53 - 1]), random.choice([1, 2, 5, 300])
     weights = {random.randint(0, longest): random.random() ** 4 for _ in range(count)}
     return TableLaw({**weights, 1: random.choice([1e-9, 0.25, 1, count])})
 

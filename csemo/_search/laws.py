@@ -172,7 +172,7 @@ class PowerLaw(StepLaw):
 class TableLaw(StepLaw):
     """A law from the weights of its sizes |Z|. Either sign has half of a size's chance.
 
-    Sizes go from 0 to 2**53. The weights need not add up to 1.
+    Sizes go from 0 to 2**53 - 1. The weights need not add up to 1.
 
     >>> TableLaw({1: 0.75, 10: 0.25}).pmf([-10, 1, 2]).tolist()
     [0.125, 0.375, 0.0]
@@ -186,7 +186,7 @@ class TableLaw(StepLaw):
             raise TypeError(f"weights must be a dict from sizes to weights, not {shown(weights)}")
         table: dict[int, float] = {}
         for given, weight in weights.items():
-            size = integer(given, "each size in weights", 0, 2**53)
+            size = integer(given, "each size in weights", 0, 2**53 - 1)
             if isinstance(weight, bool) or not isinstance(weight, REALS) or weight != 0:
                 table[size] = table.get(size, 0) + real(weight, f"weights[{size}]", 0, 1e300)
         if not any(table) or len(table) > 10**6:

@@ -65,7 +65,7 @@ def test_names_and_text_keep_their_own_columns_and_the_study_extends():
     with pytest.raises(StudyError, match="extend"):
         sweep("out", fun=valley, parameters=more, runs=2)
     sweep("out", fun=valley, parameters=more, runs=2, rate=[None, 0.3], extend=True)
-    assert [{k: v for k, v in row.items() if k != "rate"} for row in table()[:4]] == before
+    assert [row for row in table() if row.pop("rate") == "0.5"][:4] == before
 
 
 def test_a_changed_family_is_refused():
