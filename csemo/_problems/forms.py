@@ -1,8 +1,8 @@
 """The door: each form in which users give a problem becomes an `IntegerProblem` here."""
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache, partial
-from typing import Any, NamedTuple, TypeAlias, cast
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,22 +53,6 @@ class Coordinates(tuple[Point, ...]):
 
 
 def problem_of(given: Description, backend: str) -> IntegerProblem:
-    """Researchers call `minimize` on one benchmark millions of times, so that is remembered."""
-    fun, x0, bounds, maximize, constraints, as_array = given
-    is_plain = bounds is None and constraints is None and maximize is False and as_array is False
-    if is_plain and type(fun) is RudolphBenchmark and type(x0) in (tuple, list) and fun.n <= 100:
-        start = tuple(cast(Sequence[object], x0))
-        if set(map(type, start)) == {int}:
-            return _plain_benchmark(fun.a, fun.n, cast(Point, start), backend)
-    return _problem_of(given, backend)
-
-
-@lru_cache(maxsize=64)
-def _plain_benchmark(a: int, n: int, x0: Point, backend: str) -> IntegerProblem:
-    return _problem_of(Description(RudolphBenchmark(a, n), x0), backend)
-
-
-def _problem_of(given: Description, backend: str) -> IntegerProblem:
     fun = given.fun.load() if isinstance(given.fun, MadeInFile) else loaded(given.fun)
     as_array = flag(given.as_array, "as_array")
     problem = _adapted(fun, as_array, backend).changed(as_array=as_array)

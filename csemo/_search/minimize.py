@@ -1,5 +1,7 @@
 """A whole run in one call."""
 
+from operator import is_
+
 from csemo._problems.bounds import BoundsLike
 from csemo._problems.forms import FunLike, SensesLike, UserFunction
 from csemo._problems.problem import StartsLike
@@ -10,6 +12,7 @@ from csemo._support.seeds import Rng
 from .laws import DEFAULT_STEP, StepLaw
 from .optimizer import Optimizer
 from .progress import Callback
+from .short_runs import short_run
 
 
 def minimize(
@@ -105,6 +108,12 @@ def minimize(
     >>> result.F.tolist()
     [[0, 4], [1, 1], [4, 0]]
     """
+    others = max_seconds, backend, bounds, maximize, constraints, resample, as_array, callback
+    more = callback_every, progress, trace, checkpoint, checkpoint_seconds, history, verify, rate
+    if all(map(is_, (*others, *more, boundary), _DEFAULTS)) and (
+        result := short_run(fun, x0, algorithm, step, max_evaluations, rng, skip)
+    ):
+        return result
     optimizer = Optimizer(
         fun,
         x0,
@@ -133,3 +142,7 @@ def minimize(
         checkpoint=checkpoint,
         checkpoint_seconds=checkpoint_seconds,
     )
+
+
+_VARIED = ("algorithm", "step", "max_evaluations", "rng", "skip")
+_DEFAULTS = [v for name, v in (minimize.__kwdefaults__ or {}).items() if name not in _VARIED]

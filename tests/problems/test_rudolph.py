@@ -132,3 +132,13 @@ def test_a_subclass_is_called_like_any_objective():
 
     result = csemo.minimize(Shifted(1), (0, 3), max_evaluations=2000, rng=1)
     assert rows(result.X) == [(6, 0), (5, 0), (4, 0)]
+
+
+@pytest.mark.parametrize("budget", [None, 1, 2, 300])
+@pytest.mark.parametrize("skip", [False, True])
+def test_the_short_way_of_minimize_gives_the_result_of_an_optimizer(budget, skip):
+    for x0 in ((0, 50), [0, 0]):
+        arguments = {"fun": RudolphBenchmark(4 * x0[1]), "x0": x0, "rng": 3, "skip": skip}
+        short = csemo.minimize(**arguments, max_evaluations=budget)
+        usual = csemo.Optimizer(**arguments).run(max_evaluations=budget)
+        assert repr(vars(short)) == repr(vars(usual))

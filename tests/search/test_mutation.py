@@ -121,7 +121,9 @@ def test_clipping_leaves_an_open_side_open(backend):
     assert (X.min(), X.max() < 2**63 - 1, np.mean(X == 0) > 0.5) == (0, True, True)
 
 
-@given(st.dictionaries(st.integers(0, 2**53 - 1) | st.integers(0, 9), st.floats(0.01, 1), max_size=8))
+@given(
+    st.dictionaries(st.integers(0, 2**53 - 1) | st.integers(0, 9), st.floats(0.01, 1), max_size=8)
+)
 def test_a_table_is_its_discrete_law(weights):
     law, total = csemo.TableLaw(weights := {**weights, 3: 1}), sum(weights.values())
     masses = Counter()
