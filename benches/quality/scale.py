@@ -6,6 +6,8 @@ import moocore
 import numpy as np
 
 REFERENCE = 1.1
+SAMPLES = 2**14
+"""From 5 objectives on, the pooled front is too large for an exact volume."""
 
 
 class Scale:
@@ -18,7 +20,13 @@ class Scale:
         self.best = self.volume(pooled)
 
     def volume(self, F: np.ndarray) -> float:
-        return moocore.hypervolume((F - self.ideal) / self.extent, ref=REFERENCE) if len(F) else 0
+        scaled = (F - self.ideal) / self.extent
+        scaled = scaled[(scaled < REFERENCE).all(axis=1)]
+        if not len(scaled):
+            return 0
+        if scaled.shape[1] < 5:
+            return moocore.hypervolume(scaled, ref=REFERENCE)
+        return moocore.hv_approx(scaled, ref=REFERENCE, nsamples=SAMPLES)
 
     def score(self, F: np.ndarray) -> float:
         return 100 * self.volume(F) / self.best
