@@ -80,7 +80,7 @@ def _report(studies: list[Study], folder: Path, look: Look) -> Report:
     for study in sorted(studies, key=lambda study: study._plan.runs):  # the most runs count
         for record in study.summary():
             found[record["n"], record["parameter"]][record["a"]] = _point(study, record)
-    curves = {key: sorted(points.values()) for key, points in found.items()}
+    curves = {key: sorted(points.values()) for key, points in sorted(found.items())}
     tables = [_measurements(curves), _last_gaps(curves)]
     if all(len(points) > 2 for points in curves.values()):
         tables.append(_fits(curves))
