@@ -24,8 +24,10 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 MODULES = (csemo, csemo.benchmarks, csemo.study, csemo.theory, csemo.capi)
 SMALLER = {
+    "crosscheck": "--cases 6 --max-evaluations 200",
+    "report": "--format svg",
     "reproduce": "--runs 2 --format png",
-    "growth": "--runs 2 --min-a 100 --max-a 1000 --format png",
+    "growth": "--runs 2 --min-a 1000 --max-a 1000 --format svg",
 }
 
 

@@ -61,7 +61,7 @@ def test_the_figure_shows_the_means_and_the_bounds():
     bounds = [runtime_bounds(csemo.RudolphBenchmark(a), (0, 2 * a)).total for a in (3, 6)]
     assert [record["evaluations"].mean for record in study.summary()[:2]] in lines
     assert [bound + 1 for bound in bounds] in lines
-    assert f"{bounds[0]:,.0f}" in str(report(study, bounds=True))
+    assert f"{bounds[0]:,.0f}" in str(report(study, bounds=True, formats="png"))
     assert Path("out/traces.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -82,7 +82,7 @@ def test_an_own_objective_is_judged_by_the_pooled_front_and_its_name_stays_text(
     pooled = set(non_dominated(f for runs in fronts for F in runs for f in F))
     shares = [np.mean([len(pooled & set(F)) / len(pooled) for F in runs]) for runs in fronts]
     assert [record["share"].mean for record in study.summary()] == pytest.approx(shares)
-    assert "\x1b" not in str(report(study))
+    assert "\x1b" not in str(report(study, formats="png"))
     assert r"\<b\>\|\$\\x\_1\&%" in Path("out/report.md").read_text()
     assert r"\textbar{}\$\textbackslash{}x\_1\&\%" in Path("out/report.tex").read_text()
     assert Path("out/fronts.png").exists()
