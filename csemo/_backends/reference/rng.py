@@ -40,6 +40,16 @@ def generators(seed: int) -> list[Sfc64]:
     return three
 
 
+def words_of(*sources: Sfc64) -> list[int]:
+    """The state of some generators, four words for each."""
+    return [word for source in sources for word in vars(source).values()]
+
+
+def from_words(words: list[int]) -> list[Sfc64]:
+    """The three generators of a run, from what `words_of` gave."""
+    return [Sfc64(*words[i : i + 4]) for i in (0, 4, 8)]
+
+
 def below(count: int, bits: int, spare: Sfc64) -> int:
     """Exactly uniform from 0 to count - 1, from 32 bits that are seldom redrawn (Lemire)."""
     number, remainder = divmod(bits * count, 2**32)

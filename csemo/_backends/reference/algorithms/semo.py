@@ -6,7 +6,7 @@ from csemo._backends.contract import LIMIT, AlgorithmState, Objective, Point, Ru
 from csemo._support.arguments import integer, integers
 
 from ..population import Member
-from ..rng import MASK, Sfc64, below, generators
+from ..rng import MASK, below, from_words, generators, words_of
 from ..samplers import Gap, Position, sampler_for
 from ..search import Search
 from .base import Algorithm
@@ -87,12 +87,12 @@ class Semo(Algorithm):
         return v + step
 
     def state(self) -> AlgorithmState:
-        words = [w for g in (self.main, self.detail, self.spare) for w in vars(g).values()]
+        words = words_of(self.main, self.detail, self.spare)
         return {"generators": words, "idle": self.idle, "position": self.position}
 
     def restore(self, state: AlgorithmState) -> None:
         words, self.idle, self.position = state["generators"], state["idle"], state["position"]
-        self.main, self.detail, self.spare = (Sfc64(*words[i : i + 4]) for i in (0, 4, 8))
+        self.main, self.detail, self.spare = from_words(words)
 
     @staticmethod
     def checked_state(stored: Mapping[str, object], rules: Rules, m: int) -> AlgorithmState:

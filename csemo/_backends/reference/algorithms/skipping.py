@@ -12,7 +12,7 @@ from typing import NamedTuple
 from csemo._backends.contract import AlgorithmState, Point, Rules
 from csemo._support.arguments import integer, integers
 
-from ..rng import Sfc64, below, generators
+from ..rng import below, from_words, generators, words_of
 from ..samplers import Gap, sampler_for
 from ..search import Search
 from ..waiting import waiting_time
@@ -131,12 +131,12 @@ class Skipping(Algorithm):
         raise NotImplementedError("a skipping run hands out no points")
 
     def state(self) -> AlgorithmState:
-        words = [w for g in (self.main, self.detail, self.spare) for w in vars(g).values()]
+        words = words_of(self.main, self.detail, self.spare)
         return {"generators": words, "idle": self.idle}
 
     def restore(self, state: AlgorithmState) -> None:
         words, self.idle = state["generators"], state["idle"]
-        self.main, self.detail, self.spare = (Sfc64(*words[i : i + 4]) for i in (0, 4, 8))
+        self.main, self.detail, self.spare = from_words(words)
 
     @staticmethod
     def checked_state(stored: Mapping[str, object], rules: Rules, m: int) -> AlgorithmState:
