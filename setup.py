@@ -30,7 +30,7 @@ def extension(name: str, sources: list[str]) -> Extension:
         name,
         sources,
         include_dirs=["csemo/_backends/compiled"],
-        depends=["csemo/_backends/compiled/portable.h"],
+        depends=[f"csemo/_backends/compiled/{header}.h" for header in ("portable", "vectors")],
         define_macros=[] if CHECKED else [("CYTHON_WITHOUT_ASSERTIONS", None)],
         extra_compile_args=FLAGS,
     )

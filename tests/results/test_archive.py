@@ -79,6 +79,23 @@ def test_a_large_front_in_any_order_and_its_eviction(m, order):
     assert len(archive) == 2
 
 
+@pytest.mark.parametrize("order", ["random", "ascending", "descending"])
+@pytest.mark.parametrize(("m", "levels"), [(3, 90), (4, 16), (7, 4)])
+def test_a_moving_front_with_ties_and_infinities_agrees_at_each_add(m, levels, order):
+    generator, count = np.random.default_rng(m), 4000
+    F = generator.integers(levels, size=(count, m)).astype(float)
+    F = F if order == "random" else F[np.argsort(F[:, 0] * (1 if order == "ascending" else -1))]
+    F[:, -1] = generator.integers(2, size=count) - F[:, :-1].sum(axis=1) - np.arange(count) // 1500
+    F[:, 1] = np.select([F[:, 1] == 0, F[:, 1] == levels - 1], [-np.inf, np.inf], F[:, 1])
+    archive, front = ParetoArchive(m), F[:0]
+    for f in F:
+        is_kept = not ((front <= f).all(axis=1) & (front != f).any(axis=1)).any()
+        front = np.vstack([front[(front < f).any(axis=1)], f]) if is_kept else front
+        assert (archive.add(f), len(archive)) == (is_kept, len(front))
+    assert len(front) > 500
+    assert rows(archive.F) == sorted(rows(front))
+
+
 def test_the_same_value_a_hundred_times_leaves_the_newest(backend):
     archive = ParetoArchive(2, backend=backend)
     assert all(archive.add((1, 2), (i,)) for i in range(100))

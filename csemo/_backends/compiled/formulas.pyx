@@ -7,7 +7,8 @@ coordinates are only used within bounds that keep the sum small.
 
 from libc.stdint cimport int64_t, uint64_t, uintptr_t
 
-from .portable cimport magnitude, total
+from .portable cimport magnitude
+from .vectors cimport total
 
 ctypedef const int64_t* Ints
 

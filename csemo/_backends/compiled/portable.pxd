@@ -6,10 +6,6 @@ cdef extern from "portable.h" nogil:
     void prefetch "csemo_prefetch"(const void* address)
     int highest_bit "csemo_highest_bit"(uint64_t nonzero)
     uint64_t high_product "csemo_high_product"(uint64_t x, uint64_t y)
-    bint on_one_side "csemo_on_one_side"(
-        const double* lo, const double* hi, const double* f, int64_t m
-    )
-    int64_t total "csemo_sum"(const int64_t* x, int64_t n)
 
 
 cdef inline int64_t magnitude(int64_t x) noexcept nogil:

@@ -1,72 +1,45 @@
-"""The index for any number of objectives: a k-d tree with a tight box around each subtree.
+"""The index for any number of objectives: a k-d tree in nodes of 16, with tight boxes.
 
-A search enters a subtree only if its box leaves room for an answer. A lopsided subtree is rebuilt,
-as in a scapegoat tree, so that no order of arrival makes the tree deep. The axes take turns, so
-that the scale of an objective does not matter.
+A search enters a subtree only if its box leaves room for an answer, and one pass of vector
+instructions asks that of all children of a node. Nodes split when full and vanish when empty, as in
+Robinson's K-D-B-tree. The axes take turns, so that the scale of an objective does not matter.
+
+The shape of the tree depends on the order of arrival. So it is built anew whenever searches have
+cost several times as much as that does.
 """
 
 cimport cython
 from libc.math cimport INFINITY
-from libc.stdint cimport int32_t
+from libc.stdint cimport int32_t, int64_t, uint32_t
 from libc.stdlib cimport free
-from libc.string cimport memcpy, memmove
 
+from . cimport boxes
 from ..memory cimport Pool, doubled, give_back, record, reserve, resized, take
-from ..portable cimport on_one_side
+from ..portable cimport highest_bit, rarely
+from .boxes cimport WIDTH, Node, floors, highs, lows
 from .values cimport DOMINATED, Index, order
 
 
 cdef enum:
-    BUCKET = 16
+    FILL = 12  # entries of a node in a tree that is just built
+    VISITS_PER_BUILD = 64  # for each member
     NOBODY = -1
 
-# Followed by its box: the least key on each axis, then the greatest.
-cdef struct Node:
-    int32_t count        # of members under it; never 0, except at the root
-    int32_t bucket       # NOBODY in an inner node
-    int32_t children[2]
-    Py_ssize_t axis
-    double split
 
-# Followed by a copy of the keys of each row.
-cdef struct Bucket:
-    int32_t rows[BUCKET]
-
-
-cdef inline double* box(Node* node) noexcept nogil:
-    return <double*>(node + 1)
-
-
-cdef inline double* bucket_keys(Bucket* bucket) noexcept nogil:
-    return <double*>(bucket + 1)
-
-
-cdef inline bint may_compare(
-    const double* lo, const double* hi, const double* f, Py_ssize_t m
-) noexcept nogil:
-    """False if no point of a box weakly dominates f or is weakly dominated by it.
-
-    There is no early exit: a branch on each axis would be mispredicted half of the time.
-    """
-    if m == 3:  # unrolled
-        return on_one_side(lo, hi, f, 3)
-    return m == 1 or on_one_side(lo, hi, f, m)
-
-
-cdef inline void widen(Node* node, const double* lo, const double* hi, Py_ssize_t m) noexcept nogil:
-    cdef Py_ssize_t j
-    for j in range(m):
-        box(node)[j] = min(box(node)[j], lo[j])
-        box(node)[m + j] = max(box(node)[m + j], hi[j])
+cdef inline int64_t holds(int32_t level) noexcept nogil:
+    """The most members under a node of this level, in a tree that is just built."""
+    return FILL * holds(level - 1) if level else FILL
 
 
 @cython.final
 cdef class KdTree(Index):
-    cdef Py_ssize_t m
-    cdef Pool nodes, buckets  # the root is node 0
-    cdef int32_t* loose       # the members of a subtree that is being rebuilt
+    cdef Py_ssize_t m, size
+    cdef Pool[2] pools  # of leaves, and of the other nodes
+    cdef int32_t root, top  # its number and its level
+    cdef int64_t visits  # to nodes, since the tree was built
+    cdef int32_t* loose  # the members, while the tree is being built
     cdef Py_ssize_t capacity
-    cdef Py_ssize_t adopted   # members in `loose` that wait for the first question
+    cdef bint has_adopted  # members in `loose` wait for the first question
     # The point on trial.
     cdef int32_t row
     cdef const double* keys
@@ -74,54 +47,43 @@ cdef class KdTree(Index):
 
     def __cinit__(self):
         self.m = self.table.m
-        self.nodes.record_size = sizeof(Node) + 2 * self.m * sizeof(double)
-        self.buckets.record_size = sizeof(Bucket) + BUCKET * self.m * sizeof(double)
-        self.make_room(0)
-        self.build(self.node(take(&self.nodes)), self.loose, 0, 0)
+        for level in range(2):
+            self.pools[level].record_size = sizeof(Node) + 8 * WIDTH * boxes.n_rows(self.m, level)
+        reserve(&self.pools[0], 1)
+        self.build_root(0)
 
     def __dealloc__(self):
-        free(self.nodes.records)
-        free(self.buckets.records)
+        free(self.pools[0].records)
+        free(self.pools[1].records)
         free(self.loose)
 
-    cdef inline Node* node(self, int32_t number) noexcept nogil:
-        return <Node*>record(&self.nodes, number)
+    cdef inline Node* node(self, int32_t level, int32_t number) noexcept nogil:
+        return <Node*>record(&self.pools[level > 0], number)
 
-    cdef inline Bucket* bucket(self, const Node* leaf) noexcept nogil:
-        return <Bucket*>record(&self.buckets, leaf.bucket)
+    cdef inline Node* child(self, const Node* node, int i) noexcept nogil:
+        return self.node(node.level - 1, node.entries[i])
 
     cdef inline double key(self, int32_t row, Py_ssize_t axis) noexcept nogil:
         return self.table.keys[row * self.m + axis]
 
-    cdef inline int make_room(self, Py_ssize_t size) except -1 nogil:
-        """Enough to rebuild the whole tree with one more member."""
-        cdef Py_ssize_t leaves = 2 * size // BUCKET + 2
-        reserve(&self.buckets, leaves)
-        reserve(&self.nodes, 2 * leaves)
-        if size >= self.capacity:
-            self.loose = <int32_t*>resized(self.loose, doubled(size + 1), sizeof(int32_t))
-            self.capacity = doubled(size + 1)
-        return 0
-
-    cdef int adopt(self, int32_t row) except -1 nogil:
-        self.make_room(self.adopted)
-        self.loose[self.adopted] = row
-        self.adopted += 1
-        return 0
-
     cdef int32_t admit(self, int32_t row, int32_t* evicted) except -2 nogil:
-        if self.adopted:
-            give_back(&self.buckets, self.node(0).bucket)
-            self.build(self.node(0), self.loose, self.adopted, 0)
-            self.adopted = 0
+        if rarely(self.has_adopted or self.visits > VISITS_PER_BUILD * (self.size + WIDTH)):
+            self.rebuild()
+        reserve(&self.pools[0], 1)
+        reserve(&self.pools[1], self.top + 1)
         self.row, self.keys, self.evicted = row, self.table.keys + row * self.m, evicted
-        self.make_room(self.node(0).count)
         self.n_evicted = 0
-        cdef int32_t rival = self.confront(self.node(0))
+        cdef int32_t rival = self.confront(self.node(self.top, self.root))
         if rival != NOBODY:
             return rival if self.weakly_dominates(row, rival) else DOMINATED
-        self.insert()
+        self.size += 1 - self.n_evicted
+        if rarely(self.size == 1):
+            self.build_root(0)
+        if self.insert(self.node(self.top, self.root)):
+            self.raise_root()
         return row
+
+    # Searching
 
     cdef bint weakly_dominates(self, int32_t row, int32_t other) noexcept nogil:
         cdef Py_ssize_t j
@@ -135,136 +97,168 @@ cdef class KdTree(Index):
 
         One walk does both, since a point cannot dominate one member and be dominated by another.
         """
-        cdef Py_ssize_t i, m = self.m, before = self.n_evicted
-        cdef Bucket* bucket
-        cdef Node* child
-        cdef const double* keys
+        cdef uint32_t bits = boxes.comparable(node, self.keys)
+        cdef Py_ssize_t before
         cdef int32_t member
-        cdef bint[2] worth_a_visit
-        if node.bucket == NOBODY:
-            for i in range(2):
-                child = self.node(node.children[i])
-                worth_a_visit[i] = may_compare(box(child), box(child) + m, self.keys, m)
-            for i in range(2):
-                if worth_a_visit[i]:
-                    member = self.confront(self.node(node.children[i]))
-                    if member != NOBODY:
-                        return member
-        else:
-            bucket = self.bucket(node)
-            for i in range(node.count - 1, -1, -1):
-                keys = bucket_keys(bucket) + i * m
-                if may_compare(keys, keys, self.keys, m):
-                    member = bucket.rows[i]
-                    if self.weakly_dominates(member, self.row):
-                        return member
-                    if self.weakly_dominates(self.row, member):
-                        self.evicted[self.n_evicted] = member
-                        self.n_evicted += 1
-                        node.count -= 1
-                        self.put(bucket, i, bucket.rows[node.count])
-        if self.n_evicted > before:
-            self.drop_empty_child(node)
-            self.fit(node)
+        cdef int i
+        self.visits += 1
+        while bits:
+            i = highest_bit(bits)
+            bits ^= 1 << i
+            if node.level == 0:
+                member = node.entries[i]
+                if self.weakly_dominates(member, self.row):
+                    return member
+                if self.weakly_dominates(self.row, member):
+                    self.evicted[self.n_evicted] = member
+                    self.n_evicted += 1
+                    boxes.remove(node, i)
+                continue
+            before, member = self.n_evicted, self.confront(self.child(node, i))
+            if member != NOBODY:
+                return member
+            if rarely(self.child(node, i).count == 0):
+                give_back(&self.pools[node.level > 1], node.entries[i])
+                boxes.remove(node, i)
+            elif self.n_evicted > before:
+                boxes.fit(node, i, self.child(node, i))
         return NOBODY
 
-    cdef void drop_empty_child(self, Node* node) noexcept nogil:
-        """Let a node take the place of the other child. An empty subtree is always a leaf."""
-        cdef int32_t empty, other
-        cdef int side
-        if node.bucket != NOBODY:
-            return
-        for side in range(2):
-            empty, other = node.children[side], node.children[1 - side]
-            if self.node(empty).count == 0:
-                give_back(&self.buckets, self.node(empty).bucket)
-                memcpy(node, self.node(other), self.nodes.record_size)
-                give_back(&self.nodes, empty)
-                give_back(&self.nodes, other)
-                return
+    # Growing
 
-    cdef inline void put(self, Bucket* bucket, Py_ssize_t i, int32_t row) noexcept nogil:
-        bucket.rows[i] = row
-        memmove(bucket_keys(bucket) + i * self.m, self.table.keys + row * self.m, 8 * self.m)
+    cdef int32_t new_node(self, int32_t level, Py_ssize_t axis) noexcept nogil:
+        cdef int32_t number = take(&self.pools[level > 0])
+        cdef Node* node = self.node(level, number)
+        node.count, node.level, node.axis, node.m = WIDTH, level, <int32_t>axis, <int32_t>self.m
+        boxes.shorten(node, 0)
+        return number
 
-    cdef void fit(self, Node* node) noexcept nogil:
-        """Set the box, and the count of an inner node, from what lies directly under it."""
-        cdef Py_ssize_t i, m = self.m
-        cdef const double* keys
-        cdef Node* child
-        for i in range(m):
-            box(node)[i], box(node)[m + i] = INFINITY, -INFINITY
-        if node.bucket == NOBODY:
-            node.count = 0
-            for i in range(2):
-                child = self.node(node.children[i])
-                widen(node, box(child), box(child) + m, m)
-                node.count += child.count
+    cdef inline void append(self, Node* node, int32_t entry) noexcept nogil:
+        """A member to a leaf, or else a child with no floor."""
+        cdef Py_ssize_t j
+        node.entries[node.count] = entry
+        for j in range(self.m):
+            if node.level:
+                floors(node)[j * WIDTH + node.count] = -INFINITY
+            else:
+                lows(node)[j * WIDTH + node.count] = self.key(entry, j)
+        if node.level:
+            boxes.fit(node, node.count, self.child(node, node.count))
+        node.count += 1
+
+    cdef bint insert(self, Node* node) noexcept nogil:
+        """True if the node is now full, and has to be split."""
+        cdef int i
+        if node.level == 0:
+            self.append(node, self.row)
         else:
-            for i in range(node.count):
-                keys = bucket_keys(self.bucket(node)) + i * m
-                widen(node, keys, keys, m)
+            i = boxes.home(node, self.keys)
+            boxes.widen(node, i, self.keys)
+            if self.insert(self.child(node, i)):
+                self.split(node, i)
+        return node.count == WIDTH
 
-    cdef void insert(self) noexcept nogil:
-        cdef Node* node = self.node(0)
-        cdef Node* left
-        cdef Node* right
-        cdef Py_ssize_t count
-        cdef double key
-        while node.bucket == NOBODY:
-            left, right = self.node(node.children[0]), self.node(node.children[1])
-            if max(left.count, right.count) > node.count - node.count // 5 + BUCKET:
-                break
-            widen(node, self.keys, self.keys, self.m)
-            node.count += 1
-            key = self.keys[node.axis]
-            node = self.node(
-                node.children[left.count > right.count if key == node.split else key > node.split]
-            )
-        if node.bucket != NOBODY and node.count < BUCKET:
-            self.put(self.bucket(node), node.count, self.row)
-            widen(node, self.keys, self.keys, self.m)
-            node.count += 1
+    cdef void split(self, Node* parent, int i) noexcept nogil:
+        """The upper part of a full child goes to a new one."""
+        cdef Node* node = self.child(parent, i)
+        cdef Py_ssize_t j, _
+        boxes.repeat(parent, i)
+        parent.entries[i + 1] = self.new_node(node.level, 0)
+        cdef Node* sibling = self.child(parent, i + 1)
+        if node.level:
+            boxes.split_children(node, sibling)
+            for j in range(self.m):
+                boxes.lift(parent, i + 1, j, floors(sibling)[j * WIDTH])
         else:
-            self.loose[0] = self.row
-            count = self.dissolve(node, self.loose + 1) - self.loose
-            self.build(node, self.loose, count, node.axis)
+            for _ in range(self.m):  # pass over the axes on which all are the same
+                if lows(parent)[node.axis * WIDTH + i] < highs(parent)[node.axis * WIDTH + i]:
+                    break
+                node.axis = (node.axis + 1) % node.m
+            boxes.lift(parent, i + 1, node.axis, boxes.split_leaf(node, sibling))
+            node.axis = sibling.axis = (node.axis + 1) % node.m
+        boxes.fit(parent, i, node)
+        boxes.fit(parent, i + 1, sibling)
 
-    cdef int32_t* dissolve(self, Node* node, int32_t* out) noexcept nogil:
-        """Free all under a node, and write out its members. Return the end of what was written."""
-        cdef int side
-        if node.bucket != NOBODY:
-            memcpy(out, self.bucket(node).rows, node.count * sizeof(int32_t))
-            give_back(&self.buckets, node.bucket)
-            return out + node.count
-        for side in range(2):
-            out = self.dissolve(self.node(node.children[side]), out)
-            give_back(&self.nodes, node.children[side])
+    cdef void raise_root(self) noexcept nogil:
+        cdef int32_t full = self.root
+        self.top += 1
+        self.root = self.new_node(self.top, 0)
+        self.append(self.node(self.top, self.root), full)
+        self.split(self.node(self.top, self.root), 0)
+
+    # Building at once
+
+    cdef int make_room(self, Py_ssize_t count) except -1 nogil:
+        if count > self.capacity:
+            self.loose = <int32_t*>resized(self.loose, doubled(count), sizeof(int32_t))
+            self.capacity = doubled(count)
+        return 0
+
+    cdef int adopt(self, int32_t row) except -1 nogil:
+        self.make_room(self.size + 1)
+        self.loose[self.size], self.has_adopted = row, True
+        self.size += 1
+        return 0
+
+    cdef int rebuild(self) except -1 nogil:
+        self.make_room(self.size)
+        reserve(&self.pools[0], 2 * self.size // FILL + 1)
+        reserve(&self.pools[1], 4 * self.size // (FILL * FILL) + 1)
+        if not self.has_adopted:
+            self.gather(self.node(self.top, self.root), self.loose)
+        self.build_root(self.size)
+        return 0
+
+    cdef int32_t* gather(self, const Node* node, int32_t* out) noexcept nogil:
+        """Write out the members under a node, and return the end of that."""
+        cdef int i
+        for i in range(node.count):
+            if node.level:
+                out = self.gather(self.child(node, i), out)
+            else:
+                out[0], out = node.entries[i], out + 1
         return out
 
-    cdef void build(
-        self, Node* node, int32_t* rows, Py_ssize_t count, Py_ssize_t axis
-    ) noexcept nogil:
-        cdef Py_ssize_t i, half = count // 2
-        node.count, node.axis = <int32_t>count, axis
-        if count <= BUCKET:
-            node.bucket = take(&self.buckets)
-            for i in range(count):
-                self.put(self.bucket(node), i, rows[i])
-        else:
-            self.select(rows, count, half, axis)
-            node.bucket, node.split = NOBODY, self.key(rows[half], axis)
-            node.children[0] = take(&self.nodes)
-            node.children[1] = take(&self.nodes)
-            axis = (axis + 1) % self.m
-            self.build(self.node(node.children[0]), rows, half, axis)
-            self.build(self.node(node.children[1]), rows + half, count - half, axis)
-        self.fit(node)
+    cdef void build_root(self, Py_ssize_t count) noexcept nogil:
+        """Begin again, with so many members from `loose`."""
+        self.pools[0].used = self.pools[0].touched = self.pools[1].used = self.pools[1].touched = 0
+        self.top = self.visits = self.has_adopted = 0
+        while holds(self.top) < count:
+            self.top += 1
+        self.root = self.build(self.loose, count, self.top, 0)
 
-    cdef void select(
+    cdef int32_t build(
+        self, int32_t* rows, Py_ssize_t count, int32_t level, Py_ssize_t axis
+    ) noexcept nogil:
+        cdef int32_t number = self.new_node(level, axis)
+        cdef Py_ssize_t i
+        if level:
+            i = (count - 1) // holds(level - 1) + 1
+            self.share_out(self.node(level, number), i, rows, count, axis)
+        else:
+            for i in range(count):
+                self.append(self.node(0, number), rows[i])
+        return number
+
+    cdef void share_out(
+        self, Node* node, Py_ssize_t children, int32_t* rows, Py_ssize_t count, Py_ssize_t axis
+    ) noexcept nogil:
+        """Give a node so many more children, with even shares of these members."""
+        cdef Py_ssize_t half = children // 2, share = count * half // children
+        cdef int i
+        if children == 1:
+            self.append(node, self.build(rows, count, node.level - 1, axis))
+            return
+        cdef double cut = self.select(rows, count, share, axis)
+        self.share_out(node, half, rows, share, (axis + 1) % self.m)
+        self.share_out(node, children - half, rows + share, count - share, (axis + 1) % self.m)
+        for i in range(node.count - <int>(children - half), node.count):
+            boxes.lift(node, i, axis, cut)
+
+    cdef double select(
         self, int32_t* rows, Py_ssize_t count, Py_ssize_t rank, Py_ssize_t axis
     ) noexcept nogil:
-        """Put the row of this rank in its place, with none greater before it (Hoare's method)."""
+        """The key of this rank, with no greater one left before it (Hoare's method)."""
         cdef Py_ssize_t low = 0, high = count - 1, i, j
         cdef size_t scatter = count
         cdef double pivot
@@ -284,3 +278,4 @@ cdef class KdTree(Index):
                 low = i
             if rank < i:
                 high = j
+        return self.key(rows[rank], axis)

@@ -1,0 +1,26 @@
+from libc.stdint cimport int64_t, uint32_t
+
+
+cdef extern from "vectors.h" nogil:
+    int64_t total "csemo_sum"(const int64_t* x, int64_t n)
+    uint32_t sides "csemo_sides"(const double* lo, const double* hi, const double* f, int64_t m)
+
+    ctypedef struct Duo "csemo_duo":
+        pass
+    Duo duo "csemo_duo_of"(double first, double second)
+    Duo plus "csemo_plus"(Duo a, Duo b)
+    Duo minus "csemo_minus"(Duo a, Duo b)
+    Duo times "csemo_times"(Duo a, Duo b)
+    Duo least "csemo_least"(Duo a, Duo b)
+    Duo most "csemo_most"(Duo a, Duo b)
+    void store "csemo_store"(double* out, Duo a)
+
+    void add_terms "csemo_add_terms"(
+        double* out,
+        int64_t length,
+        int64_t count,
+        const double* rows,
+        int64_t stride,
+        const double* factors,
+        int64_t step,
+    )
