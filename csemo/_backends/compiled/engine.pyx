@@ -51,6 +51,7 @@ cdef class Engine:
     cdef readonly object violation, last_feasible
     # The point on trial.
     cdef int64_t[::1] offspring
+    cdef bint is_latest  # the algorithm wrote it
     cdef double* keys
     cdef double* g
     cdef Py_ssize_t n_constraints, g_capacity
@@ -117,6 +118,7 @@ cdef class Engine:
         return 0
 
     cdef inline int make_offspring(self, int64_t limit) except -1 nogil:
+        self.is_latest = True
         return self.algorithm.propose(self.parents, &self.offspring[0], &self.counts, limit)
 
     cdef tuple offspring_tuple(self):
@@ -132,6 +134,7 @@ cdef class Engine:
         cdef Py_ssize_t i
         if len(x) != self.n:
             raise ValueError(f"an unchecked point reached the engine: {x}")
+        self.is_latest = False
         for i in range(self.n):
             self.offspring[i] = x[i]
         return 0
@@ -200,7 +203,7 @@ cdef class Engine:
         if not (self.algorithm.learns or self.logged.room > 0):
             return 0
         cdef Evaluation evaluation = Evaluation(
-            &self.offspring[0], keys, self.g, self.n_constraints, verdict, evicted
+            &self.offspring[0], keys, self.g, self.n_constraints, verdict, evicted, self.is_latest
         )
         if self.logged.room > 0:
             self.logged.add(evaluation.x, keys != NULL, self.g, self.n_constraints)

@@ -34,6 +34,7 @@ cdef struct Evaluation:
     Py_ssize_t n_constraints
     int verdict         # what `Population.enter` returned, or REJECTED
     Py_ssize_t evicted  # the members that it dominated
+    bint is_latest      # if so, it is the last point that `propose` wrote
 
 
 # A subclass takes the same arguments, and adds the methods `state()` and `restore(state)`.

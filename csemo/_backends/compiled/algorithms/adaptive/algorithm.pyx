@@ -31,7 +31,7 @@ cdef enum:
 
 
 cdef inline Choice plain_choice(const int64_t* x) noexcept nogil:
-    return Choice(x, x, NULL, 0, Aim(0, True, NULL, NULL))
+    return Choice(x, NULL, 0, Aim(0, True, NULL, NULL))
 
 
 @cython.final
@@ -48,6 +48,7 @@ cdef class Adaptive(Algorithm):
     cdef int64_t n_recent
     cdef double[MOVES] wins, trials
     cdef double usual_gain, least_violation
+    cdef uint64_t latest  # the key of the last point that it proposed
 
     def __cinit__(self, rules, seed, starts):
         cdef Generators three
@@ -81,11 +82,11 @@ cdef class Adaptive(Algorithm):
 
     cdef bint is_new(self, const int64_t* y, int move, const Choice* parent) except -1 nogil:
         """If it is, and has a parent, it gets a ticket."""
-        cdef uint64_t key = self.visited.key(y)
-        if not self.visit(key):
+        self.latest = self.visited.key(y)
+        if not self.visit(self.latest):
             return False
         if parent != NULL:
-            self.tickets.issue(key, move, parent)
+            self.tickets.issue(self.latest, move, parent)
         return True
 
     cdef inline void copy(self, int64_t* y, const int64_t* x) noexcept nogil:
@@ -117,7 +118,9 @@ cdef class Adaptive(Algorithm):
         cdef Py_ssize_t first = below(&self.g, parent_count(parents))
         cdef Choice parent = plain_choice(parent_at(parents, first))
         if self.selection is not None:
-            self.selection.choose(&self.g, parents.population, first, move >= PLAIN, &parent)
+            self.parent = self.selection.choose(
+                &self.g, parents.population, first, move >= PLAIN, &parent
+            )
         for attempt in range(3):
             if attempt:
                 move = self.choose_move()
@@ -139,7 +142,7 @@ cdef class Adaptive(Algorithm):
         self, int move, Parents parents, const Choice* parent, int64_t* y
     ) noexcept nogil:
         cdef Sfc64* g = &self.g
-        cdef const int64_t* other = parent.neighbour
+        cdef const int64_t* other = parent.x
         if move == STEP:
             step(g, &self.box, y)
         elif move == JUMP:
@@ -156,6 +159,8 @@ cdef class Adaptive(Algorithm):
         elif move == LINE:
             if not coin(g):
                 other = self.mate(parents)
+            elif self.selection is not None:
+                other = self.selection.runner_up(parent)
             line(g, &self.box, y, other)
         else:
             return self.descent.move(g, &self.box, <Shape>(move - PLAIN), parent, y)
@@ -164,7 +169,7 @@ cdef class Adaptive(Algorithm):
     cdef int choose_move(self) noexcept nogil:
         cdef double t = self.model.count, size = max(10, min(self.n, 50)) / 10.0, left = 0
         cdef double allowed = (2e7 * t / (t + 400) + 300 * t) * size * size
-        cdef int move, count = PLAIN
+        cdef int move, count = PLAIN, passed = 0
         cdef double[MOVES] shares
         if self.n <= MAX_SEPARABLE and self.model.work < allowed:
             count = MOVES if 1 < self.n <= MAX_COUPLED else MOVES - 1
@@ -180,9 +185,8 @@ cdef class Adaptive(Algorithm):
         left *= unit(&self.g)
         for move in range(count - 1):
             left -= shares[move]
-            if left < 0:
-                return move
-        return count - 1
+            passed += left >= 0
+        return passed
 
     cdef const int64_t* mate(self, Parents parents) noexcept nogil:
         if self.n_recent and (parent_count(parents) < 3 or coin(&self.g)):
@@ -190,11 +194,12 @@ cdef class Adaptive(Algorithm):
         return parent_at(parents, below(&self.g, parent_count(parents)))
 
     cdef int learn(self, Parents parents, const Evaluation* e) except -1 nogil:
-        cdef uint64_t key = self.visited.key(e.x)
+        cdef uint64_t key = self.latest if e.is_latest else self.visited.key(e.x)
         cdef bint is_kept = e.verdict != REJECTED, has_won = e.evicted > 0
         cdef double violation = 0
         cdef Py_ssize_t c
-        self.visit(key)
+        if not e.is_latest:
+            self.visit(key)
         if e.keys != NULL and self.selection is None:
             has_won = True
             with gil:

@@ -4,21 +4,15 @@ import numpy as np
 
 cimport cython
 from libc.math cimport fabs
-from libc.string cimport memcpy, memset
+from libc.string cimport memcpy
 
-from .model cimport (
-    CONSTRAINTS,
-    COUPLED,
-    EXCHANGES,
-    MAX_CONSTRAINTS,
-    OBJECTIVES,
-    add_multiple,
-    solve,
-)
+from .equations cimport System, clear, solve
+from .model cimport CONSTRAINTS, COUPLED, EXCHANGES, MAX_CONSTRAINTS, OBJECTIVES, add_multiple
 from .selection cimport score
 from .steps cimport (
     anywhere,
     below,
+    bound,
     coin,
     distance,
     fraction,
@@ -102,37 +96,39 @@ cdef class Descent:
 
     cdef void newton(self, const Box* box, const Aim* aim, int64_t* y) noexcept nogil:
         cdef Py_ssize_t a, b, o, n = box.n
-        cdef double* A = &self.model.system[0]
+        cdef System* system = &self.model.system
         cdef double* row
         cdef double excess = 1
-        memset(A, 0, n * (n + 1) * sizeof(double))
+        clear(system, n, 1)
         for a in range(n):
-            row = A + a * (n + 1)
+            row = system.A + a * system.stride
             for o in range(self.m):
                 row[a] += aim.factor[o] * (2 * self.model.curve[a, o])
                 for b in range(a + 1, n):
                     row[b] += aim.factor[o] * self.model.cross[a, b, o]
                 row[n] += aim.factor[o] * -self.model.slope[a, o]
-        solve(A, n, 1)
+        solve(system)
         for a in range(n):
-            row = A + a * (n + 1)
+            row = system.A + a * system.stride
             if not row[a] > 0:
                 return
             row[n] *= self.model.scale[a]
             excess = max(excess, fabs(row[n]) / (8 * self.model.scale[a]))
         for a in range(n):
-            self.leap(y, a, shifted(box, a, y[a], A[a * (n + 1) + n] / excess))
+            self.leap(y, a, shifted(box, a, y[a], system.A[a * system.stride + n] / excess))
 
     cdef void leap(self, int64_t* y, Py_ssize_t j, int64_t v) noexcept nogil:
         self.predict(j, y[j], v)
         memcpy(&self.model.value[0], &self.values[0], self.outputs * sizeof(double))
         self.go(y, j, v)
 
-    cdef void search(self, Sfc64* g, const Choice* parent, int64_t* y) noexcept nogil:
+    cdef void search(self, Sfc64* source, const Choice* parent, int64_t* y) noexcept nogil:
         cdef Py_ssize_t n = self.model.n, m = self.m, outputs = self.outputs, a, b, o, _
         cdef Py_ssize_t rounds = 25 * n + 20
         cdef Box region = Box(n, &self.lower[0], &self.upper[0])
         cdef Shape shape = self.model.shape
+        cdef Sfc64 local = source[0]  # it stays in registers
+        cdef Sfc64* g = &local
         cdef double* values = &self.values[0]
         cdef double* slope = &self.slope[0]
         cdef double best = score(&parent.aim, &self.model.value[0]), tried, d
@@ -148,7 +144,7 @@ cdef class Descent:
             if shape == EXCHANGES:
                 if a == b:
                     continue
-                w = towards(w, self.lower[b] if v > y[a] else self.upper[b], distance(v, y[a]))
+                w = towards(w, bound(&region, b, v <= y[a]), distance(v, y[a]))
                 v = towards(y[a], v, distance(y[b], w))
             d = self.predict(a, y[a], v)
             excess = violation(values, m, outputs)
@@ -172,6 +168,7 @@ cdef class Descent:
                 self.go(y, a, v)
                 if moves_too:
                     self.go(y, b, w)
+        source[0] = local
 
     cdef inline int64_t repair(self, Py_ssize_t b, int64_t v) noexcept nogil:
         cdef Py_ssize_t c, worst = self.m

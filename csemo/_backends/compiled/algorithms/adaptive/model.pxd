@@ -2,6 +2,7 @@ cimport cython
 from libc.stdint cimport int64_t, uint8_t
 
 from ..base cimport Evaluation
+from .equations cimport System
 
 
 cdef enum:
@@ -26,10 +27,6 @@ cdef inline void add_multiple(double* y, const double* x, double a, Py_ssize_t s
         y[i] += a * x[i]
 
 
-# Gauss's elimination on the upper half of a symmetric matrix, with its right-hand sides.
-cdef void solve(double* A, Py_ssize_t p, Py_ssize_t width) noexcept nogil
-
-
 @cython.final
 cdef class Model:
     cdef Py_ssize_t n, m, k
@@ -41,7 +38,9 @@ cdef class Model:
     cdef Shape shape
     cdef Py_ssize_t terms, n_curved
     cdef Py_ssize_t[::1] curved
-    cdef double[::1] here, far, scale, inverse, scratch, rows, system
+    cdef double[::1] here, far, scale, inverse, scratch, rows, storage
+    cdef System system
+    cdef double limit  # of the squared distance, if all samples are usable
     # The quadratics. Their last index counts the objectives, and then the constraints.
     cdef double[::1] value
     cdef double[:, ::1] slope, curve
@@ -56,4 +55,4 @@ cdef class Model:
     cdef Py_ssize_t least_samples(self) noexcept nogil
     cdef double reach(self, Py_ssize_t count) noexcept nogil
     cdef void write_terms(self, Py_ssize_t i, double* row) noexcept nogil
-    cdef void read_solution(self, Py_ssize_t first, Py_ssize_t width) noexcept nogil
+    cdef void read_solution(self, Py_ssize_t first) noexcept nogil

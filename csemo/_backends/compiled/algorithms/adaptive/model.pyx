@@ -4,8 +4,8 @@ import numpy as np
 
 cimport cython
 from libc.math cimport fabs, sqrt
-from libc.string cimport memset
 
+from .equations cimport BATCH, add_samples, clear, solve, stride_for
 from .selection cimport is_tame
 
 
@@ -38,36 +38,10 @@ cdef double kth_smallest(double* a, Py_ssize_t count, Py_ssize_t k) noexcept nog
         a, count, k = a + less, count - less, k - less
 
 
-cdef void add_four(
-    double* A, const double* rows, const double* weights, Py_ssize_t p, Py_ssize_t wide
-) noexcept nogil:
-    """Four samples in one pass over the upper half, which rounds as four passes would."""
-    cdef const double* r = rows
-    cdef const double* s = r + wide
-    cdef const double* t = s + wide
-    cdef const double* u = t + wide
-    cdef double a, b, c, d
-    cdef Py_ssize_t i, j
-    for i in range(p):
-        a, b, c, d = weights[0] * r[i], weights[1] * s[i], weights[2] * t[i], weights[3] * u[i]
-        for j in range(i, wide):
-            A[j] = A[j] + a * r[j] + b * s[j] + c * t[j] + d * u[j]
-        A += wide
-
-
-cdef void solve(double* A, Py_ssize_t p, Py_ssize_t width) noexcept nogil:
-    cdef Py_ssize_t a, b, j, wide = p + width
-    cdef double* pivot
-    for a in range(p):
-        pivot = A + a * wide
-        for b in range(a + 1, p):
-            add_multiple(A + b * wide + b, pivot + b, -pivot[b] / pivot[a], wide - b)
-    for a in range(p - 1, -1, -1):
-        pivot = A + a * wide
-        for j in range(width):
-            pivot[p + j] /= pivot[a]
-        for b in range(a):
-            add_multiple(A + b * wide + p, pivot + p, -A[b * wide + a], width)
+cdef double[::1] aligned_zeros(Py_ssize_t size):
+    """They begin a line of the cache."""
+    cdef double[::1] zeros = np.zeros(size + 8)
+    return zeros[(64 - <size_t>&zeros[0] % 64) // 8:]
 
 
 @cython.final
@@ -83,12 +57,15 @@ cdef class Model:
         self.expect(0)
 
     cdef int expect(self, Py_ssize_t m) except -1:
+        cdef Py_ssize_t terms, stride
         n, outputs = min(self.n, <Py_ssize_t>MAX_SEPARABLE), m + MAX_CONSTRAINTS
         coupled = n if n <= MAX_COUPLED else 0
         terms = 1 + 2 * n + coupled * (coupled - 1) // 2
         self.m, self.F = m, np.zeros((KEPT, m))
-        self.system = np.zeros(terms * (terms + outputs))
-        self.rows = np.zeros(4 * (terms + outputs))
+        stride = stride_for(terms, max(m, <Py_ssize_t>MAX_CONSTRAINTS))
+        self.storage = aligned_zeros((terms + max(terms, <Py_ssize_t>BATCH)) * stride)
+        self.system.A, self.system.factors = &self.storage[0], &self.storage[terms * stride]
+        self.rows = aligned_zeros(BATCH * stride)
         self.value, self.cross = np.zeros(outputs), np.zeros((coupled, coupled, outputs))
         self.slope, self.curve = np.zeros((2, n, outputs))
         return 0
@@ -97,8 +74,9 @@ cdef class Model:
         cdef Py_ssize_t j, at = self.count % KEPT
         cdef Py_ssize_t k = min(e.n_constraints, <Py_ssize_t>MAX_CONSTRAINTS)
         cdef bint has_keys = e.keys != NULL, has_g = k > 0
+        cdef double* x = &self.X[at, 0]
         for j in range(self.n):
-            self.X[at, j] = <double>e.x[j]
+            x[j] = <double>e.x[j]
         for j in range(self.m if has_keys else 0):
             has_keys &= is_tame(e.keys[j])
             self.F[at, j] = e.keys[j]
@@ -125,6 +103,7 @@ cdef class Model:
         if size < self.least_samples():
             return False
         cdef double total, z
+        cdef Py_ssize_t[KEPT] nearest
         cdef const double* X = &self.X[0, 0]
         cdef double* here = &self.here[0]
         cdef double* inverse = &self.inverse[0]
@@ -142,13 +121,14 @@ cdef class Model:
                 z = (X[i * n + j] - here[j]) * inverse[j]
                 total += z * z
             self.far[i] = self.scratch[i] = total
-        cdef double limit = self.reach(size)
+        self.limit = self.reach(size)
         for i in range(size):
-            if self.far[i] <= limit:
-                near += 1
-                for j in range(n):
-                    z = X[i * n + j] - here[j]
-                    scale[j] += z * z
+            nearest[near] = i
+            near += self.far[i] <= self.limit
+        for i in range(near):
+            for j in range(n):
+                z = X[nearest[i] * n + j] - here[j]
+                scale[j] += z * z
         for j in range(n):
             scale[j] = sqrt(scale[j] / near) + 0.5
             inverse[j] = 1 / scale[j]
@@ -156,42 +136,40 @@ cdef class Model:
         return True
 
     cdef bint fit(self, Part part, const double* base) noexcept nogil:
-        cdef Py_ssize_t i, j, size = min(self.count, <int64_t>KEPT), usable = 0, near = 0
+        cdef Py_ssize_t i, j, at, size = min(self.count, <int64_t>KEPT), usable = 0, near = 0
         cdef Py_ssize_t width = self.m if part == OBJECTIVES else self.k
-        cdef Py_ssize_t p = self.terms, wide = p + width
+        cdef Py_ssize_t p = self.terms
         cdef Py_ssize_t first = 0 if part == OBJECTIVES else self.m
         cdef double limit, weight, mass = 0
-        cdef double[4] weights
+        cdef double[KEPT] weights
+        cdef Py_ssize_t[KEPT] nearest
         cdef double* row
-        cdef double* A = &self.system[0]
-        memset(A, 0, p * wide * sizeof(double))
+        clear(&self.system, p, width)
         for i in range(size):
             self.scratch[usable] = self.far[i]
             usable += self.has[<int>part, i]
         if usable < self.least_samples():
-            self.read_solution(first, width)
+            self.read_solution(first)
             return False
-        limit = self.reach(usable)
+        limit = self.limit if usable == size else self.reach(usable)
         for i in range(size):
-            if self.has[<int>part, i] and self.far[i] <= limit:
-                row = &self.rows[near % 4 * wide]
-                self.write_terms(i, row)
-                for j in range(width):
-                    row[p + j] = self.F[i, j] - base[j] if part == OBJECTIVES else self.G[i, j]
-                weight = 1 / (self.far[i] / (limit + 1e-9) + 0.1)
-                weights[near % 4] = weight * weight
-                mass, near = mass + weight * weight, near + 1
-                if near % 4 == 0:
-                    add_four(A, &self.rows[0], weights, p, wide)
-        if near % 4:
-            for j in range(near % 4, 4):
-                weights[j] = 0
-                memset(&self.rows[j * wide], 0, wide * sizeof(double))
-            add_four(A, &self.rows[0], weights, p, wide)
+            nearest[near] = i
+            near += self.has[<int>part, i] & (self.far[i] <= limit)
+        for at in range(near):
+            weight = 1 / (self.far[nearest[at]] / (limit + 1e-9) + 0.1)
+            weights[at] = weight * weight
+            mass += weights[at]
+        for at in range(near):
+            i, row = nearest[at], &self.rows[at % BATCH * self.system.stride]
+            self.write_terms(i, row)
+            for j in range(width):
+                row[p + j] = self.F[i, j] - base[j] if part == OBJECTIVES else self.G[i, j]
+            if (at + 1) % BATCH == 0 or at + 1 == near:
+                add_samples(&self.system, &self.rows[0], weights + at - at % BATCH, at % BATCH + 1)
         for j in range(p):
-            A[j * wide + j] += mass * 1e-9
-        solve(A, p, width)
-        self.read_solution(first, width)
+            self.system.A[j * self.system.stride + j] += mass * 1e-9
+        solve(&self.system)
+        self.read_solution(first)
         self.work += (near + p // 3) * p * (p // 2 + width + 8) // 2
         return True
 
@@ -208,11 +186,11 @@ cdef class Model:
                 z[at + b] = z[a] * z[b]
             at += a
 
-    cdef void read_solution(self, Py_ssize_t first, Py_ssize_t width) noexcept nogil:
-        cdef Py_ssize_t o, a, b, wide = self.terms + width
+    cdef void read_solution(self, Py_ssize_t first) noexcept nogil:
+        cdef Py_ssize_t o, a, b, wide = self.system.stride
         cdef const double* term
-        for o in range(first, first + width):
-            term = &self.system[self.terms + o - first]
+        for o in range(first, first + self.system.width):
+            term = self.system.A + self.terms + o - first
             self.value[o] = term[0]
             for a in range(self.n):
                 self.slope[a, o], self.curve[a, o] = term[(1 + a) * wide], 0

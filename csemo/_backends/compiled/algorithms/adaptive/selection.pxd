@@ -12,10 +12,13 @@ cdef struct Aim:
     double* origin
     double* factor
 
+cdef struct Candidate:
+    const int64_t* x
+    const double* keys
+
 # Its pointers hold until the population next changes.
 cdef struct Choice:
     const int64_t* x
-    const int64_t* neighbour
     const double* keys
     double score
     Aim aim
@@ -45,11 +48,20 @@ cdef enum:
 cdef class Selection:
     cdef Py_ssize_t n, m
     cdef int64_t[:, ::1] champions
-    cdef double[:, ::1] keys  # of the candidates: the champions, and then a window of members
-    cdef double[::1] weights, origin, factor, scores
+    cdef double[:, ::1] keys  # of the champions
+    cdef double[::1] weights, origin, factor
+    # The candidates: the champions, and then a window of members. The last is there twice.
+    cdef Py_ssize_t count
+    cdef Candidate* candidates
+    cdef double[::1] scores
 
     cdef void note(self, const int64_t* x, const double* keys) noexcept nogil
-    cdef void choose(
+    # Return the slot of the parent, if it is a member, and otherwise any slot.
+    cdef Py_ssize_t choose(
         self, Sfc64* g, Population population, Py_ssize_t first, bint is_modelled, Choice* choice
     ) noexcept nogil
-    cdef Aim random_aim(self, Sfc64* g, Py_ssize_t count, double sum_chance) noexcept nogil
+    # The next best to the last choice.
+    cdef const int64_t* runner_up(self, const Choice* choice) noexcept nogil
+    cdef inline bint draw_weights(self, Sfc64* g, double sum_chance) noexcept nogil
+    cdef inline void set_scale(self, Py_ssize_t j, bint is_sum) noexcept nogil
+    cdef inline double score_all(self, bint is_sum) noexcept nogil

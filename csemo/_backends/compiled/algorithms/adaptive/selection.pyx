@@ -4,10 +4,33 @@ import numpy as np
 
 cimport cython
 from libc.math cimport INFINITY
+from libc.stdlib cimport free
 from libc.string cimport memcpy
 
-from ...portable cimport prefetch
+from ...memory cimport resized
+from ...portable cimport prefetch, rarely
+from ...vectors cimport Duo, duo, least, minus, most, plus, store, times
 from .steps cimport below, coin, unit
+
+
+cdef inline Duo both(double v) noexcept nogil:
+    return duo(v, v)
+
+
+cdef inline Duo keys_of_two(const Candidate* first, Py_ssize_t j) noexcept nogil:
+    return duo(first[0].keys[j], first[1].keys[j])
+
+
+cdef inline double lower(Duo two) noexcept nogil:
+    cdef double[2] lanes
+    store(lanes, two)
+    return min(lanes[0], lanes[1])
+
+
+cdef inline double higher(Duo two) noexcept nogil:
+    cdef double[2] lanes
+    store(lanes, two)
+    return max(lanes[0], lanes[1])
 
 
 @cython.final
@@ -15,8 +38,14 @@ cdef class Selection:
     def __cinit__(self, Py_ssize_t n, Py_ssize_t m):
         self.n, self.m = n, m
         self.champions = np.zeros((m, n), np.int64)
-        self.keys, self.scores = np.full((m + MAX_WINDOW, m), np.inf), np.zeros(m + MAX_WINDOW)
+        self.keys, self.scores = np.full((m, m), np.inf), np.zeros(m + MAX_WINDOW + 1)
         self.weights, self.origin, self.factor = np.zeros((3, m + 1))
+        self.candidates = <Candidate*>resized(NULL, m + MAX_WINDOW + 1, sizeof(Candidate))
+        for i in range(m):
+            self.candidates[i] = Candidate(&self.champions[i, 0], &self.keys[i, 0])
+
+    def __dealloc__(self):
+        free(self.candidates)
 
     cdef void note(self, const int64_t* x, const double* keys) noexcept nogil:
         cdef Py_ssize_t i, j, ties
@@ -28,58 +57,52 @@ cdef class Selection:
                 memcpy(&self.keys[i, 0], keys, self.m * sizeof(double))
                 memcpy(&self.champions[i, 0], x, self.n * sizeof(int64_t))
 
-    cdef void choose(
+    cdef Py_ssize_t choose(
         self, Sfc64* g, Population population, Py_ssize_t first, bint is_modelled, Choice* choice
     ) noexcept nogil:
-        cdef Py_ssize_t i, j, m = self.m, slot = first, best = 0, second = -1
-        cdef Py_ssize_t window = MAX_WINDOW if is_modelled else 16
-        cdef Py_ssize_t count = m + min(population.size, window)
-        cdef double* keys = &self.keys[0, 0]
-        cdef double* scores = &self.scores[0]
-        cdef double least = INFINITY
-        cdef Py_ssize_t[MAX_WINDOW] rows
-        for i in range(count - m):
-            rows[i] = population.row_at[slot]
-            slot = slot + 1 if slot + 1 < population.size else 0
-            prefetch(population.values.keys + rows[i] * m)
-        for i in range(count - m):
-            for j in range(m):
-                keys[(m + i) * m + j] = population.values.keys[rows[i] * m + j]
-        choice.aim = self.random_aim(g, count, 0.1 if is_modelled else 0.25)
-        for i in range(count):
-            scores[i] = score(&choice.aim, keys + i * m)
-            best, least = i if scores[i] < least else best, min(least, scores[i])
-        choice.score, choice.keys, second, least = least, keys + best * m, best, INFINITY
-        if best >= m:
-            prefetch(population.points + rows[best - m] * self.n)
-            prefetch(population.points + (rows[best - m] + 1) * self.n - 1)
-        for i in range(count):
-            if choice.score < scores[i] < least:
-                second, least = i, scores[i]
-        choice.x, choice.neighbour = &self.champions[0, 0], &self.champions[0, 0]
-        if best < m:
-            choice.x += best * self.n
-        else:
-            choice.x = population.points + rows[best - m] * self.n
-        if second < m:
-            choice.neighbour += second * self.n
-        else:
-            choice.neighbour = population.points + rows[second - m] * self.n
+        cdef Py_ssize_t i, row, n = self.n, m = self.m, size = population.size, slot = first
+        cdef Py_ssize_t count = m + min(size, MAX_WINDOW if is_modelled else 16), best = 0
+        cdef Candidate* candidates = self.candidates
+        for i in range(m, count):
+            row, slot = population.row_at[slot], slot + 1 if slot + 1 < size else 0
+            candidates[i] = Candidate(population.points + row * n, population.values.keys + row * m)
+            prefetch(candidates[i].keys)
+        self.count, candidates[count] = count, candidates[count - 1]
+        cdef bint is_sum = self.draw_weights(g, 0.1 if is_modelled else 0.25)
+        for i in range(m):
+            self.set_scale(i, is_sum)
+        cdef double lowest = self.score_all(is_sum)
+        for i in range(count - 1, -1, -1):
+            best = i if self.scores[i] == lowest else best
+        choice.x, choice.keys = candidates[best].x, candidates[best].keys
+        choice.score = self.scores[best]
+        choice.aim = Aim(m, is_sum, &self.origin[0], &self.factor[0])
+        slot = first + max(best - m, 0)
+        return slot - size if slot >= size else slot
 
-    cdef Aim random_aim(self, Sfc64* g, Py_ssize_t count, double sum_chance) noexcept nogil:
+    cdef const int64_t* runner_up(self, const Choice* choice) noexcept nogil:
+        cdef double lowest = INFINITY
+        cdef const int64_t* x = choice.x
+        cdef Py_ssize_t i
+        for i in range(self.count):
+            if choice.score < self.scores[i] < lowest:
+                x, lowest = self.candidates[i].x, self.scores[i]
+        return x
+
+    cdef inline bint draw_weights(self, Sfc64* g, double sum_chance) noexcept nogil:
+        """True if they are for a sum."""
         cdef Py_ssize_t i, j, end, m = self.m
         cdef double* w = &self.weights[0]
-        cdef double v, low, high, width, least = 2
+        cdef double v, lightest = 2
         w[0], w[m] = 0, 1
         for i in range(1, m):
-            v, j = unit(g), i
-            while w[j - 1] > v:
-                w[j] = w[j - 1]
-                j -= 1
-            w[j] = v
+            v = unit(g)
+            for j in range(1, i):
+                w[j], v = min(w[j], v), max(w[j], v)
+            w[i] = v
         for j in range(m):
             w[j] = w[j + 1] - w[j] + 1e-3
-            least = min(least, w[j])
+            lightest = min(lightest, w[j])
         cdef bint is_sum = unit(g) < sum_chance
         if unit(g) < 0.15:
             is_sum, end = True, below(g, m)
@@ -88,18 +111,47 @@ cdef class Selection:
                 w[j] = 1 if j == end else w[j] * v
         elif not is_sum:
             for j in range(m):
-                w[j] = least / w[j]
-        for j in range(m):
+                w[j] = lightest / w[j]
+        return is_sum
+
+    cdef inline void set_scale(self, Py_ssize_t j, bint is_sum) noexcept nogil:
+        """The origin and factor of one objective, from the range of its tame keys."""
+        cdef Duo keys, lows = both(INFINITY), highs = both(-INFINITY)
+        cdef Py_ssize_t i
+        for i in range(0, self.count, 2):
+            keys = keys_of_two(self.candidates + i, j)
+            lows, highs = least(lows, keys), most(highs, keys)
+        cdef double v, low = lower(lows), high = higher(highs)
+        if rarely(not (is_tame(low) and is_tame(high))):
             low, high = INFINITY, -INFINITY
-            for i in range(count):
-                v = self.keys[i, j]
+            for i in range(self.count):
+                v = self.candidates[i].keys[j]
                 if is_tame(v):
                     low, high = min(low, v), max(high, v)
             if low > high:
                 low = high = 0
-            width = (high - low) or fabs(low) or 1
-            self.origin[j], self.factor[j] = low if is_sum else low - 0.02 * width, w[j] / width
-        return Aim(m, is_sum, &self.origin[0], &self.factor[0])
+        low += 0.0  # one sign for zero, whichever came first
+        cdef double width = (high - low) or fabs(low) or 1
+        self.origin[j] = low if is_sum else low - 0.02 * width
+        self.factor[j] = self.weights[j] / width
+
+    cdef inline double score_all(self, bint is_sum) noexcept nogil:
+        """As `score` does, two at a time. Return the least."""
+        cdef Duo term, total, worst, lowest = both(INFINITY)
+        cdef const double* origin = &self.origin[0]
+        cdef const double* factor = &self.factor[0]
+        cdef Py_ssize_t i, j
+        for i in range(0, self.count, 2):
+            total, worst = both(0), both(-1e30)
+            for j in range(self.m):
+                term = minus(keys_of_two(self.candidates + i, j), both(origin[j]))
+                term = most(least(times(term, both(factor[j])), both(1e30)), both(-1e30))
+                total, worst = plus(total, term), most(term, worst)
+            if not is_sum:
+                total = plus(worst, times(both(0.02), total))
+            store(&self.scores[i], total)
+            lowest = least(lowest, total)
+        return lower(lowest)
 
     def state(self):
         return [[list(self.champions[i]), list(self.keys[i])] for i in range(self.m)]

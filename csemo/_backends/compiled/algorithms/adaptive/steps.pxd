@@ -30,7 +30,7 @@ cdef inline double fraction(Sfc64* g, int octaves) noexcept nogil:
 
 
 cdef inline uint64_t distance(int64_t u, int64_t v) noexcept nogil:
-    return <uint64_t>v - <uint64_t>u if u < v else <uint64_t>u - <uint64_t>v
+    return <uint64_t>max(u, v) - <uint64_t>min(u, v)
 
 
 cdef inline double gap(int64_t u, int64_t v) noexcept nogil:
@@ -47,9 +47,10 @@ cdef inline uint64_t whole(double size) noexcept nogil:
 
 
 cdef inline int64_t towards(int64_t v, int64_t end, uint64_t amount) noexcept nogil:
-    if amount >= distance(v, end):
-        return end
-    return <int64_t>(<uint64_t>v + amount if v < end else <uint64_t>v - amount)
+    """It has no branch: the direction is mostly a coin toss."""
+    cdef uint64_t down = -<uint64_t>(end < v)
+    amount = min(amount, (<uint64_t>end - <uint64_t>v ^ down) - down)
+    return <int64_t>(<uint64_t>v + (amount ^ down) - down)
 
 
 cdef struct Box:
@@ -66,15 +67,19 @@ cdef inline uint64_t span(const Box* box, Py_ssize_t j) noexcept nogil:
     return <uint64_t>box.upper[j] - <uint64_t>box.lower[j]
 
 
+cdef inline int64_t bound(const Box* box, Py_ssize_t j, bint up) noexcept nogil:
+    return box.lower[j] ^ (box.lower[j] ^ box.upper[j]) & -<int64_t>up
+
+
 cdef inline int64_t shifted(const Box* box, Py_ssize_t j, int64_t v, double by) noexcept nogil:
-    return towards(v, box.upper[j] if by > 0 else box.lower[j], whole(fabs(by) + 0.5))
+    return towards(v, bound(box, j, by > 0), whole(fabs(by) + 0.5))
 
 
 cdef inline int64_t pushed(
     const Box* box, Sfc64* g, Py_ssize_t j, int64_t v, uint64_t amount
 ) noexcept nogil:
-    cdef bint up = v == box.lower[j] or (coin(g) and v != box.upper[j])
-    return towards(v, box.upper[j] if up else box.lower[j], amount)
+    cdef bint up = v == box.lower[j] or coin(g) & (v != box.upper[j])
+    return towards(v, bound(box, j, up), amount)
 
 
 cdef inline int64_t anywhere(const Box* box, Sfc64* g, Py_ssize_t j) noexcept nogil:

@@ -1,4 +1,4 @@
-"""A hash table of one word for each point. It takes 11 to 22 bytes each, and 32 while it grows."""
+"""A hash table of one word for each point. It takes 10 to 21 bytes each, and 31 while it grows."""
 
 import numpy as np
 
@@ -7,15 +7,29 @@ from libc.stdlib cimport free
 from libc.string cimport memset
 
 from ...memory cimport resized
+from ...portable cimport highest_bit, prefetch, rarely
 from .steps cimport distance
 
 cdef uint64_t GOLDEN = 0x9e3779b97f4a7c15ULL
+cdef uint64_t ONES = 0x0101010101010101ULL, TOPS = 0x8080808080808080ULL
 
 
 cdef inline uint64_t mixed(uint64_t word) noexcept nogil:
     word = (word ^ (word >> 30)) * 0xbf58476d1ce4e5b9ULL
     word = (word ^ (word >> 27)) * 0x94d049bb133111ebULL
     return word ^ (word >> 31)
+
+
+cdef inline uint64_t hash_of(uint64_t key) noexcept nogil:
+    return (key ^ (key >> 31)) * GOLDEN
+
+
+cdef inline uint64_t tag_of(uint64_t key) noexcept nogil:
+    return (hash_of(key) >> 24 & 127) | 128
+
+
+cdef inline bint is_taken(const uint64_t* tags, size_t slot) noexcept nogil:
+    return tags[slot // 8] >> (slot % 8 * 8) & 128 != 0
 
 
 @cython.final
@@ -27,11 +41,10 @@ cdef class Visited:
         for low, high in zip(lower, upper):
             volume = min(volume * (high - low + 1), 2**64)
         self.volume = volume % 2**64
-        self.bits = 5
-        self.grow()
+        self.allocate(5)
 
     def __dealloc__(self):
-        free(self.slots)
+        free(self.tags)
 
     cdef uint64_t key(self, const int64_t* x) noexcept nogil:
         cdef uint64_t key = 0
@@ -45,38 +58,56 @@ cdef class Visited:
             key += mixed(<uint64_t>x[j] + <uint64_t>(j + 1) * GOLDEN)
         return key or 1
 
-    cdef uint64_t* slot_for(self, uint64_t key) noexcept nogil:
-        cdef uint64_t at = (key ^ (key >> 31)) * GOLDEN >> (64 - self.bits)
-        while self.slots[at] and self.slots[at] != key:
-            at = (at + 1) & ((<uint64_t>1 << self.bits) - 1)
-        return self.slots + at
+    cdef inline int64_t vacancy_for(self, uint64_t key) noexcept nogil:
+        cdef uint64_t group = hash_of(key) >> (64 - self.bits), tags, differences, matches
+        prefetch(self.keys + 8 * group + 4)
+        while True:
+            tags = self.tags[group]
+            differences = tags ^ tag_of(key) * ONES
+            matches = (differences - ONES) & ~differences & TOPS  # all bytes of 0, and a few of 1
+            while matches:
+                if self.keys[8 * group + highest_bit(matches) // 8] == key:
+                    return -1
+                matches ^= <uint64_t>1 << highest_bit(matches)
+            if ~tags & TOPS:
+                return 8 * group + highest_bit(~tags & TOPS) // 8
+            group = (group + 1) & ((<uint64_t>1 << self.bits) - 1)
+
+    cdef inline void put(self, int64_t slot, uint64_t key) noexcept nogil:
+        self.tags[slot >> 3] |= tag_of(key) << (slot & 7) * 8
+        self.keys[slot] = key
+
+    cdef int allocate(self, int bits) except -1 nogil:
+        self.tags = <uint64_t*>resized(NULL, <size_t>1 << bits, 9 * sizeof(uint64_t))
+        self.keys, self.bits = self.tags + (<size_t>1 << bits), bits
+        memset(self.tags, 0, sizeof(uint64_t) << bits)
+        return 0
 
     cdef int grow(self) except -1 nogil:
-        cdef uint64_t* old = self.slots
-        cdef size_t i, size = <size_t>1 << self.bits
-        self.slots = <uint64_t*>resized(NULL, 2 * size, sizeof(uint64_t))
-        memset(self.slots, 0, 2 * size * sizeof(uint64_t))
-        self.bits += 1
-        for i in range(size if old else 0):
-            if old[i]:
-                self.slot_for(old[i])[0] = old[i]
-        free(old)
+        cdef uint64_t* tags = self.tags
+        cdef const uint64_t* keys = self.keys
+        cdef size_t slot, size = <size_t>8 << self.bits
+        self.allocate(self.bits + 1)
+        for slot in range(size):
+            if is_taken(tags, slot):
+                self.put(self.vacancy_for(keys[slot]), keys[slot])
+        free(tags)
         return 0
 
     cdef bint add(self, uint64_t key) except -1 nogil:
-        if self.count == <uint64_t>3 << (self.bits - 2):
+        if rarely(self.count == <uint64_t>7 << self.bits):
             self.grow()
-        cdef uint64_t* slot = self.slot_for(key)
-        if slot[0]:
+        cdef int64_t slot = self.vacancy_for(key)
+        if slot < 0:
             return False
-        slot[0] = key
+        self.put(slot, key)
         self.count += 1
         return True
 
     cdef void first_left(self, int64_t* x) noexcept nogil:
         cdef uint64_t number, size
         cdef Py_ssize_t j
-        while self.slot_for(self.cursor + 1)[0]:
+        while self.vacancy_for(self.cursor + 1) < 0:
             self.cursor += 1
         number = self.cursor
         for j in range(self.n - 1, -1, -1):
@@ -85,10 +116,11 @@ cdef class Visited:
             number //= size
 
     def state(self):
-        return sorted([self.slots[i] for i in range(<size_t>1 << self.bits) if self.slots[i]])
+        cdef size_t slot, size = <size_t>8 << self.bits
+        return sorted([self.keys[slot] for slot in range(size) if is_taken(self.tags, slot)])
 
     def restore(self, keys):
-        memset(self.slots, 0, sizeof(uint64_t) << self.bits)
+        memset(self.tags, 0, sizeof(uint64_t) << self.bits)
         self.count = self.cursor = 0
         for key in keys:
             self.add(key)

@@ -68,7 +68,8 @@ def random_aim(draws: Draws, candidates: list[Rated], sum_chance: float) -> Aim:
     origin, factor = [], []
     for j, weight in enumerate(weights):
         column = [z.keys[j] for z in candidates if abs(z.keys[j]) < HUGE] or [0.0]
-        width = (max(column) - min(column)) or abs(min(column)) or 1.0
-        origin.append(min(column) if is_sum else min(column) - 0.02 * width)
+        low = min(column) + 0.0  # never -0.0
+        width = (max(column) - low) or abs(low) or 1.0
+        origin.append(low if is_sum else low - 0.02 * width)
         factor.append(weight / width)
     return Aim(is_sum, tuple(origin), tuple(factor))
