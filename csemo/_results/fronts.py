@@ -24,9 +24,10 @@ def sorted_front(members: Members) -> Front:
     if not is_sorted and len(exact) > 1 and not np.all(exact[:-1, 0] < exact[1:, 0]):
         if exact.dtype == object:
             order = np.array(sorted(range(len(exact)), key=exact.tolist().__getitem__))
-        else:
-            order = np.lexsort(exact.T[::-1])
-        X, exact, found_at = X[order], exact[order], None if found_at is None else found_at[order]
+        else:  # two members always differ before the last objective
+            order = np.argsort(exact[:, 0]) if exact.shape[1] == 2 else np.lexsort(exact.T[-2::-1])
+        X, exact = X.take(order, axis=0), exact.take(order, axis=0)
+        found_at = None if found_at is None else found_at[order]
     if exact.dtype != object:
         return Front(X, exact, exact, found_at)
     return Front(X, nearest_floats(exact), exact, found_at)

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from csemo._backends.contract import IntArray, Point, Values
+from csemo._backends.contract import ALGORITHMS, IntArray, Point, Values
 from csemo._problems.integer_problem import IntegerProblem, Outcome
 from csemo._support.arguments import nearest_float, shown
 from csemo._support.user_warnings import warn
@@ -74,7 +74,9 @@ def _agree(u: Values, v: Values) -> bool:
 def doubts_about(run: Run) -> list[str]:
     """At the end of a run. This may call `constraints` once, and never calls the objective."""
     doubts, problem = [], run.problem
-    if not (problem.is_built_in or problem.is_formula) and (x := _twice_in(run.engine.front().X)):
+    may_vary = not (problem.is_built_in or problem.is_formula)
+    may_repeat = ALGORITHMS[run.settings.rules.algorithm].uses_law
+    if may_vary and may_repeat and (x := _twice_in(run.engine.front().X)):
         doubts.append(
             f"The front holds x = {shown(problem.as_named(x))} more than once, with different "
             "values. So the objective is noisy or keeps a state, and the front favours lucky "

@@ -66,9 +66,10 @@ cdef class Log:
         cdef int64_t[:, ::1] points = X
         cdef double[:, ::1] limits = G
         cdef uint8_t[::1] marks = has_values
-        for i in range(self.size):
-            memcpy(&points[i, 0], self.points + i * self.n, self.n * sizeof(int64_t))
-            marks[i] = self.has_values[i]
+        if self.size:
+            memcpy(&points[0, 0], self.points, self.size * self.n * sizeof(int64_t))
+            memcpy(&marks[0], self.has_values, self.size)
+        for i in range(self.size if width else 0):
             if self.g_counts[i]:
                 memcpy(&limits[i, 0], self.g + at, self.g_counts[i] * sizeof(double))
                 at += self.g_counts[i]
