@@ -57,9 +57,14 @@ def adaptive(name, backend):
 
 SKIPPING = {
     "power": {"a": 8, "x0": (0, 80)},
-    "unit, n = 5": {"a": 3, "x0": (0, 30, 0, 0, -2), "step": csemo.UnitStep()},
     "SEMO": {"a": 20, "x0": (99, 0, 4), "step": csemo.BilateralGeometric(0.1), "algorithm": "semo"},
 }
+LEAN = {
+    "n = 2": {"a": 6, "x0": (9, 20), "step": csemo.UnitStep()},
+    "n = 5": {"a": 3, "x0": (0, 30, 0, 0, -2), "step": csemo.UnitStep()},
+}
+STORED = {"unit, n = 5": "checkpoint_v2_unit_steps.json"}
+"""Runs of stream 3 that would now begin in stream 5."""
 
 
 def started(a, x0, **options):
@@ -67,7 +72,10 @@ def started(a, x0, **options):
 
 
 def skipping(name, backend):
-    result = started(**SKIPPING[name], backend=backend).run()
+    if name in STORED:
+        result = csemo.Optimizer.load(DATA / STORED[name], backend=backend).run()
+    else:
+        result = started(**(SKIPPING | LEAN)[name], backend=backend).run()
     return f"{result.evaluations}, {hashlib.sha256(essence(result).encode()).hexdigest()[:16]}"
 
 
@@ -96,7 +104,13 @@ def varied(name, backend):
     return hashlib.sha256(essence(result).encode()).hexdigest()[:16]
 
 
-STREAMS = {1: (plain, LAWS), 2: (adaptive, ADAPTIVE), 3: (skipping, SKIPPING), 4: (varied, VARIED)}
+STREAMS = {
+    1: (plain, LAWS),
+    2: (adaptive, ADAPTIVE),
+    3: (skipping, SKIPPING | STORED),
+    4: (varied, VARIED),
+    5: (skipping, LEAN),
+}
 CASES = [(stream, name) for stream, (_, cases) in STREAMS.items() for name in cases]
 
 

@@ -45,8 +45,8 @@ ALGORITHMS = {
     "semo": Traits("semo.Semo", stream=1),
     "adaptive": Traits("adaptive.algorithm.Adaptive", stream=2, uses_law=False),
 }
-SKIPPING_STREAM, VARIED_STREAM = 3, 4
-NEWEST_STREAM = 4
+SKIPPING_STREAM, VARIED_STREAM, LEAN_STREAM = 3, 4, 5
+NEWEST_STREAM = 5
 NO_LAW = "none"
 BOUNDARIES = ("discard", "clip", "wrap")
 
@@ -66,11 +66,27 @@ class Rules(NamedTuple):
     """None for 1/n."""
     boundary: str = "discard"
     skip: bool = False
+    newest_stream: int = NEWEST_STREAM
+    """A stored run or study goes on without the streams that came after it."""
+
+    @property
+    def stream(self) -> int:
+        return stream_of(
+            self.algorithm, self.law, self.rate, self.boundary, self.skip, self.newest_stream
+        )
+
+    @property
+    def is_lean(self) -> bool:
+        """If so, skipping needs only one ticket for x[0] (docs/skipping.md)."""
+        return self.stream == LEAN_STREAM and self.n > 1
 
 
-def stream_of(algorithm: str, law: str, rate: float | None, boundary: str, skip: bool) -> int:
+def stream_of(
+    algorithm: str, law: str, rate: float | None, boundary: str, skip: bool, newest: int
+) -> int:
     if skip:
-        return SKIPPING_STREAM
+        is_lean = (algorithm, law) == ("gsemo", "unit") and newest >= LEAN_STREAM
+        return LEAN_STREAM if is_lean else SKIPPING_STREAM
     is_varied = law == "table" or rate is not None or boundary != "discard"
     return VARIED_STREAM if is_varied else ALGORITHMS[algorithm].stream
 

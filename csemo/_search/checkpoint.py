@@ -172,7 +172,7 @@ def _snapshot(run: dict[str, Any], signature: dict[str, object] | None) -> Snaps
         resample=run["resample"],
         trace=run["trace"] is not None,
         **{name: run[name] for name in _MUTATION if name in run},
-    )
+    ).up_to_stream(run["stream_version"])
     if settings.stream != run["stream_version"]:
         raise ValueError(f"its algorithm does not have stream {run['stream_version']}")
     has_target = bool(problem.target or (signature or {}).get("target"))

@@ -49,6 +49,7 @@ def continued_run(
     if not seeded:
         starts = saved.starts if problem.draw_starts else settings.starts
         settings = settings._replace(seed=saved.seed, starts=starts)
+    settings = settings.up_to_stream(saved.rules.newest_stream)
     mine = {**settings.rules._asdict(), **settings._asdict(), "as_array": problem.as_array}
     theirs = {**saved.rules._asdict(), **saved._asdict(), "as_array": snapshot.problem.as_array}
     if changed := [_ARGUMENTS.get(k, k) for k in mine if mine[k] != theirs[k] and k != "rules"]:

@@ -12,7 +12,6 @@ from csemo._backends.contract import (
     Parameter,
     Point,
     Rules,
-    stream_of,
 )
 from csemo._problems.integer_problem import IntegerProblem
 from csemo._support.arguments import choice, flag, real, shown
@@ -37,8 +36,10 @@ class Settings(NamedTuple):
 
     @property
     def stream(self) -> int:
-        rules = self.rules
-        return stream_of(rules.algorithm, rules.law, rules.rate, rules.boundary, rules.skip)
+        return self.rules.stream
+
+    def up_to_stream(self, newest: int) -> "Settings":
+        return self._replace(rules=self.rules._replace(newest_stream=newest))
 
     def require_new_offspring(self, name: str, backend: str) -> None:
         """Refuse to wait for a changed offspring within the bounds if next to none is."""

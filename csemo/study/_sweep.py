@@ -1,6 +1,7 @@
 """Running a study."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from csemo._backends import backend_named
@@ -208,6 +209,7 @@ def carry_out(
                 raise StudyError(f"{message} Choose another folder. If it is noisy, {TURN_OFF}")
             warn(f"{message} It is noisy, so a change of it would go unnoticed. {TURN_OFF}")
         store.begin(retry_failed=not skips)
+        jobs = {k: replace(job, newest_stream=store.plan.newest_stream) for k, job in jobs.items()}
         before, runner = len(store.outcomes), Runner(store, jobs, pool, skips)
         runner.run(progress)
         store.put_in_order()

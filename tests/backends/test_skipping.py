@@ -24,12 +24,16 @@ from csemo._crosscheck.cases import draw_skipping
 from csemo._crosscheck.comparisons import compare_runs
 from csemo._search import checkpoint
 
-from golden import SKIPPING, started
+from golden import LEAN, SKIPPING, started
 from oracles import DATA, essence, plant
 
 SIZES = {0: Fraction(1, 7), 1: Fraction(3, 7), 2: Fraction(2, 7), 5: Fraction(1, 7)}
 """With steps of 0, and steps that overshoot zero and both ends."""
-STEPS = {(sign, size): chance / 2 for size, chance in SIZES.items() for sign in (1, -1)}
+UNIT = {1: Fraction(1)}
+
+
+def steps_of(sizes):
+    return {(sign, size): chance / 2 for size, chance in sizes.items() for sign in (1, -1)}
 
 
 def after(population, y, a):
@@ -43,48 +47,54 @@ def after(population, y, a):
     return population if any(covers(x, y) for x in others) else frozenset({y, *others})
 
 
-def coin_tosses(positions, n):
+def coin_tosses(positions, n, sizes):
     """Each way in which GSEMO steps some of these positions, with its chance."""
-    ways = [(None, 1 - Fraction(1, n)), *((step, p / n) for step, p in STEPS.items())]
+    ways = [(None, 1 - Fraction(1, n)), *((step, p / n) for step, p in steps_of(sizes).items())]
     for picks in itertools.product(ways, repeat=len(positions)):
         steps = {j: step for j, (step, _) in zip(positions, picks, strict=True) if step}
         yield steps, math.prod(chance for _, chance in picks)
 
 
-def plain_offspring(population, n, semo):
-    one_step = [({j: step}, p / n) for j in range(n) for step, p in STEPS.items()]
+def plain_offspring(population, n, semo, sizes):
+    one_step = [({j: step}, p / n) for j in range(n) for step, p in steps_of(sizes).items()]
     for x, (steps, p) in itertools.product(
-        population, one_step if semo else coin_tosses(range(n), n)
+        population, one_step if semo else coin_tosses(range(n), n, sizes)
     ):
         yield tuple(v + math.prod(steps.get(j, (0,))) for j, v in enumerate(x)), p / len(population)
 
 
-def skipping_offspring(tickets, n, semo):
+def skipping_offspring(tickets, n, semo, sizes):
     """`Skipping.candidate`, with each draw replaced by all of its outcomes."""
-    for number, (size, p) in itertools.product(range(tickets.total), SIZES.items()):
+    for number, (size, p) in itertools.product(range(tickets.total), sizes.items()):
+        chance = p * Fraction(tickets.chance).limit_denominator(10**6) / tickets.total
         member, own = divmod(number, tickets.width)
         if member >= len(tickets.off):
             first = tickets.of_front(number - len(tickets.off) * tickets.width, size)
-            x, ticket, size = (first, *[0] * (n - 1)), None if first is None else (0, 1), 0
+            x, picked, size = (first, *[0] * (n - 1)), [] if first is None else [(0, 1)], 0
         else:
-            x, ticket = tickets.off[member], tickets.of_member(tickets.off[member], own)
-        if ticket:
-            others = [] if semo else [j for j in range(n) if j != ticket[0]]
-            for steps, q in coin_tosses(others, n):
-                chance = Fraction(tickets.chance).limit_denominator(10**6) / tickets.total
-                yield skipping.offspring(x, ticket[0], (ticket[1], size), steps), chance * p * q
+            x, picked = tickets.off[member], tickets.of_member(tickets.off[member])[own : own + 1]
+        for position, sign in picked:
+            if (position, sign) == skipping.LONE:
+                stays_alone = min(1, 2 * (1 - Fraction(1, n)) ** (n - 1))
+                yield from (((x[0] + way, *x[1:]), chance * stays_alone / 2) for way in (1, -1))
+                continue
+            others = [] if semo else [j for j in range(n) if j != position]
+            for steps, q in coin_tosses(others, n, sizes):
+                yield tickets.offspring(x, position, (sign, size), steps), chance * q
 
 
-def laws_of_the_next_change(a, starts, semo):
+def laws_of_the_next_change(a, starts, semo, sizes):
     """Each new population has the same chance in each iteration until one comes. So these decide
     the law of the change, and the geometric law of the wait for it."""
     n, options = len(starts[0]), {"skip": True, "backend": "reference"}
+    options |= {"algorithm": "semo"} if semo else {}
+    options |= {"step": csemo.UnitStep()} if sizes == UNIT else {}
     optimizer = csemo.Optimizer(csemo.RudolphBenchmark(a, n), starts, **options)
     population = frozenset(map(tuple, optimizer.run(max_evaluations=len(starts)).X.tolist()))
     laws = []
     for offspring in (
-        plain_offspring(population, n, semo),
-        skipping_offspring(optimizer._run.engine.tickets, n, semo),
+        plain_offspring(population, n, semo, sizes),
+        skipping_offspring(optimizer._run.engine.tickets, n, semo, sizes),
     ):
         points, law = Counter(), Counter()
         for y, chance in offspring:
@@ -104,12 +114,13 @@ POPULATIONS = [
     (3, [(-1, 0), (0, 0), (1, 0), (2, 0), (3, 0)]),
     (3, [(-3, 0, 0), (-2, 0, 0), (0, 0, 0), (1, 0, 0), (2, 0, 0)]),
     (0, [(3,)]),
+    (2, [(3, 1, 0, -1), (-2, 0, 2, 0)]),  # just beyond an end, and just at one
 ]
 
 
 def with_examples(test):
-    for (a, starts), semo in itertools.product(POPULATIONS, (False, True)):
-        test = example(a, starts, semo)(test)
+    for (a, starts), semo, sizes in itertools.product(POPULATIONS, (False, True), (SIZES, UNIT)):
+        test = example(a, starts, semo, sizes)(test)
     return test
 
 
@@ -119,15 +130,21 @@ def some_starts(n):
 
 
 @with_examples
-@given(st.integers(0, 3), st.integers(1, 3).flatmap(some_starts), st.booleans())
-def test_the_next_change_and_its_wait_have_exactly_the_plain_law(a, starts, semo):
-    plain, skipped = laws_of_the_next_change(a, starts, semo)
+@given(
+    st.integers(0, 3),
+    st.integers(1, 3).flatmap(some_starts),
+    st.booleans(),
+    st.sampled_from([SIZES, UNIT]),
+)
+def test_the_next_change_and_its_wait_have_exactly_the_plain_law(a, starts, semo, sizes):
+    plain, skipped = laws_of_the_next_change(a, starts, semo, sizes)
     assert plain == skipped
 
 
 WRONG_SETS = {
-    "counted twice": (skipping, "offspring", "(j == 0 or sign * x[j] < 0)", "j == 0"),
-    "away from zero": (skipping.Tickets, "of_member", "-1 if x[j] > 0 else 1", "1"),
+    "counted twice": (skipping.Tickets, "offspring", "j < position", "j == 0 < position"),
+    "lone beyond the end": (skipping.Tickets, "of_member", "> self.a", "> self.a + 1"),
+    "away from zero": (skipping.Tickets, "of_member", "-1 if v > 0 else 1", "1"),
     "no landing beyond the end": (skipping.Tickets, "landings", "left + self.a + 1", "1"),
     "any parent": (skipping.Tickets, "of_front", "- step in self.covered", "- step < 99"),
 }
@@ -137,7 +154,8 @@ WRONG_SETS = {
 def test_a_planted_wrong_candidate_set_is_caught_by_enumeration(fault, monkeypatch):
     plant(monkeypatch, *fault)
     assert any(
-        len(set(map(str, map(sorted_law, laws_of_the_next_change(*case, False))))) > 1
+        len(set(map(str, map(sorted_law, laws_of_the_next_change(*case, False, sizes))))) > 1
+        for sizes in (UNIT, SIZES)
         for case in POPULATIONS
     )
 
@@ -189,6 +207,14 @@ def test_a_planted_wrong_candidate_set_is_caught_by_the_distributions(is_wrong, 
     assert (p < 1e-4) == is_wrong
 
 
+@pytest.mark.parametrize("n", [2, 3, 4, 10])
+def test_a_lone_step_has_twice_the_chance_that_no_other_position_steps(n):
+    rules = Rules(n, "gsemo", "unit", 0.0, (-LIMIT,) * n, (LIMIT,) * n, skip=True)
+    algorithm, count = skipping.Skipping(rules, n, []), 20_000
+    alone = sum(algorithm.stays_alone(algorithm.main.word()) for _ in range(count))
+    assert stats.binomtest(alone, count, 2 * (1 - 1 / n) ** (n - 1)).pvalue > 1e-3
+
+
 def test_waiting_times_are_geometric():
     main, detail, _ = generators(1)
     draws = np.array([waiting.exponential(main.word(), detail) for _ in range(200_000)])
@@ -208,25 +234,44 @@ def test_the_reference_repeats_it(seed):
     assert compare_runs(random, draw_skipping(random), 1500) is None
 
 
-@pytest.mark.parametrize("name", SKIPPING)
+@pytest.mark.parametrize("seed", range(6))
+def test_the_reference_repeats_the_fewer_tickets_of_unit_steps(seed):
+    random = Random(seed)
+    n = (2, 3, 10)[seed % 3]
+    starts = [[random.randint(-9, 9), *random.choices([0, 0, 1, -4], k=n - 1)] for _ in range(3)]
+    case = {"fun": csemo.RudolphBenchmark(5, n), "x0": starts, "step": csemo.UnitStep()}
+    assert compare_runs(random, {**case, "skip": True, "rng": seed}, 1500) is None
+
+
+@pytest.mark.parametrize("name", SKIPPING | LEAN)
 def test_pieces_callbacks_traces_and_checkpoints_leave_the_run_as_it_is(name, backend):
-    whole, seen = started(**SKIPPING[name]).run(), []
-    optimizer = started(**SKIPPING[name], trace=True, backend=backend)
+    case = (SKIPPING | LEAN)[name]
+    whole, seen = started(**case).run(), []
+    optimizer = started(**case, trace=True, backend=backend)
     for budget in (1, 2, 50, whole.evaluations * 3 // 4):
         part = optimizer.run(max_evaluations=budget)
-        assert essence(part) == essence(started(**SKIPPING[name]).run(max_evaluations=budget))
+        assert essence(part) == essence(started(**case).run(max_evaluations=budget))
         optimizer.save("run.json")
         optimizer = csemo.Optimizer.load("run.json", backend="compiled" if budget % 2 else backend)
     result = optimizer.run(callback=lambda view: seen.append(view.evaluations), callback_every=7)
     assert essence(result) == essence(whole)
     assert seen == list(range(budget // 7 * 7 + 7, whole.evaluations + 1, 7))
-    assert (result.stream_version, result.discarded) == (3, 0)
+    assert (result.stream_version, result.discarded) == (5 if name in LEAN else 3, 0)
     assert result.trace.found_at.max() == result.evaluations
 
 
 def test_a_stored_checkpoint_goes_on(backend):
     loaded = csemo.Optimizer.load(DATA / "checkpoint_v2_skipping.json", backend=backend)
     assert essence(loaded.run()) == essence(started(**SKIPPING["SEMO"]).run())
+
+
+def test_unit_steps_that_began_in_stream_3_stay_there(backend):
+    whole, optimizer = (
+        csemo.Optimizer.load(DATA / "checkpoint_v2_unit_steps.json", backend=backend) for _ in "12"
+    )
+    optimizer.run(max_evaluations=400, checkpoint="run.json")
+    result = csemo.Optimizer.load("run.json").run()
+    assert (essence(result), result.stream_version) == (essence(whole.run()), 3)
 
 
 @pytest.mark.parametrize(

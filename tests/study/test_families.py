@@ -170,6 +170,18 @@ STORED = {
 }
 
 
+def test_a_folder_with_unit_steps_in_stream_3_stays_there():
+    grid = {"a": 4, "step": csemo.UnitStep(), "skip": True}
+    shutil.copytree(DATA / "study_v2_unit_steps", "out")
+    stored = table()
+    Path("out/runs.csv").unlink()
+    study = sweep("out", **grid, runs=3, extend=True)
+    assert table()[:2] == stored
+    assert Study("out").rerun(study.settings[0], 2).stream_version == 3
+    assert sweep("fresh", **grid, runs=2).rerun(study.settings[0], 1).stream_version == 5
+    assert table("fresh") != stored
+
+
 @pytest.mark.parametrize("name", STORED)
 def test_stored_folders_open_and_go_on(name):
     shutil.copytree(DATA / name, "out")

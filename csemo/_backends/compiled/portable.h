@@ -6,6 +6,7 @@
 
 #if defined(__GNUC__) && defined(__SIZEOF_INT128__) && !defined(CSEMO_PLAIN_C)
 
+#define CSEMO_FLAT __attribute__((flatten, noinline))
 #define csemo_rarely(condition) __builtin_expect(!!(condition), 0)
 /* Without the empty asm, gcc deletes a loop that does nothing but prefetch. */
 #define csemo_prefetch(address) do { __builtin_prefetch(address); __asm__ volatile(""); } while (0)
@@ -17,6 +18,7 @@ static inline uint64_t csemo_high_product(uint64_t x, uint64_t y) {
 #elif defined(_MSC_VER) && defined(_M_X64) && !defined(CSEMO_PLAIN_C)
 
 #include <intrin.h>
+#define CSEMO_FLAT
 #define csemo_rarely(condition) (condition)
 #define csemo_prefetch(address) _mm_prefetch((const char *)(address), _MM_HINT_T0)
 static __inline int csemo_highest_bit(uint64_t x) {
@@ -28,6 +30,7 @@ static __inline uint64_t csemo_high_product(uint64_t x, uint64_t y) { return __u
 
 #else
 
+#define CSEMO_FLAT
 #define csemo_rarely(condition) (condition)
 #define csemo_prefetch(address) ((void)(address))
 static inline int csemo_highest_bit(uint64_t x) {

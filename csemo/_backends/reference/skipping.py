@@ -17,7 +17,7 @@ class SkippingEngine(RudolphEngine):
         self, rules: Rules, seed: int, starts: Sequence[Point], a: int, traced: bool
     ) -> None:
         super().__init__(rules, seed, starts, a, traced)
-        self.tickets = Tickets(a, rules.n, [], list(range(-a, a + 1)), [])
+        self.tickets = Tickets(a, rules.n, rules.is_lean, [], list(range(-a, a + 1)), [])
 
     def advance(self, objective: Objective, limit: int, seconds: float, punctual: bool) -> None:
         deadline = time.monotonic() + seconds
@@ -64,7 +64,7 @@ class SkippingEngine(RudolphEngine):
         for x in leaving:
             off[off.index(x)] = off[-1]
             off.pop()
-        self.tickets = Tickets(self.a, self.rules.n, covered, uncovered, off)
+        self.tickets = self.tickets._replace(covered=covered, uncovered=uncovered, off=off)
 
     def state(self) -> State:
         members = {z.x: z for z in self.population}

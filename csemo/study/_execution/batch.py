@@ -38,7 +38,10 @@ class Job:
     """A user's own. Otherwise each setting names its benchmark."""
     resample: bool = False
     verify: bool = False
+    newest_stream: int = NEWEST_STREAM
+    """Of the study."""
     stream_version: int = NEWEST_STREAM
+    """Of the csemo that hands it out."""
 
     def run(self, setting: Setting, seed: int) -> Run:
         return Run(*self.prepared(setting, seed), self.backend)
@@ -56,7 +59,7 @@ class Job:
             boundary=setting.boundary,
             skip=setting.skip,
         )
-        return problem, settings
+        return problem, settings.up_to_stream(self.newest_stream)
 
 
 class Batch(NamedTuple):
@@ -112,6 +115,7 @@ def _in_one_engine(batch: Batch, cancelled: Callable[[], bool]) -> IntArray:
     benchmark, start = s.benchmark()
     box = checked_box(None, s.n)
     rules = Rules(s.n, s.algorithm, s.law, s.parameter, *box, rate=s.rate, skip=s.skip)
+    rules = rules._replace(newest_stream=job.newest_stream)
     engine = benchmark_engine(job.backend, rules, 0, [start], benchmark.a, False)
     seeds, parts = s.seeds(job.seed, batch.runs), [np.empty((0, len(FIELDS) - 1), np.int64)]
     while len(seeds) and not cancelled():

@@ -1,7 +1,7 @@
 """manifest.json: what a study folder is to hold (docs/formats.md)."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -84,7 +84,8 @@ def _plan(document: dict[str, Any]) -> Plan:
     )
     for setting in plan.settings.values():
         plan.goal(setting)  # each has its objective
-    return plan
+    stream = document["stream_version"]
+    return replace(plan, newest_stream=stream) if plan.stream > stream else plan
 
 
 def _entry(item: dict[str, Any], on_benchmark: bool) -> Entry:

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -60,9 +61,12 @@ class Store:
         self.folder, self.plan = folder, plan
         self.is_torn = False
         """A write did not finish. A file may end in half a line, and nothing may follow that."""
-        is_new = not (folder / manifest.NAME).exists()
-        grows = not is_new and self.compare(manifest.read(folder), extend)
-        self.outcomes, foreign = runs_table.read(folder, plan)
+        is_new, grows = not (folder / manifest.NAME).exists(), False
+        if not is_new:
+            stored = manifest.read(folder)
+            self.plan = replace(plan, newest_stream=stored.newest_stream)
+            grows = self.compare(stored, extend)
+        self.outcomes, foreign = runs_table.read(folder, self.plan)
         if foreign:
             raise StudyError(
                 f"{folder / runs_table.NAME} has columns that continuing would lose: "

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from csemo._backends.contract import Parameter, Point, stream_of
+from csemo._backends.contract import NEWEST_STREAM, Parameter, Point, stream_of
 from csemo._problems.rudolph import RudolphBenchmark, paper_start
 from csemo._search.laws import StepLaw, law_named
 
@@ -61,9 +61,8 @@ class Setting:
         """Settings with the same one are different ways to solve one problem."""
         return self.n, self.a, self.start, instance_key(self.parameters)
 
-    @property
-    def stream(self) -> int:
-        return stream_of(self.algorithm, self.law, self.rate, self.boundary, self.skip)
+    def stream(self, newest: int) -> int:
+        return stream_of(self.algorithm, self.law, self.rate, self.boundary, self.skip, newest)
 
     @cached_property
     def key(self) -> str:
@@ -109,6 +108,8 @@ class Plan:
     trace: bool
     objective: dict[str, Any] | None = None
     """What identifies a user's objective. That of a family of problems holds `instances`."""
+    newest_stream: int = NEWEST_STREAM
+    """Less only in a folder with runs that a newer stream would make otherwise."""
 
     def __post_init__(self) -> None:
         if self.total_runs > MAX_RUNS:
@@ -140,7 +141,7 @@ class Plan:
     @property
     def stream(self) -> int:
         """The newest that any of its settings uses."""
-        return max(s.stream for s in self.settings.values())
+        return max(s.stream(self.newest_stream) for s in self.settings.values())
 
     def objective_of(self, setting: Setting) -> dict[str, Any]:
         objective = self.objective or {}

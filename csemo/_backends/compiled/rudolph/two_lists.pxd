@@ -4,7 +4,7 @@ A member on the front is known by its column, and is never evicted. Only the oth
 """
 
 cimport cython
-from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memmove
 
 from . cimport bitset
@@ -12,13 +12,10 @@ from ..portable cimport magnitude, rarely
 from .base cimport Tally
 from .columns cimport clamp
 
-# The number of variables. Each form has one caller, so that the compiler builds it into that.
-ctypedef int8_t Two
-ctypedef int32_t ForStarts
-ctypedef fused Count:
-    Two
-    int64_t
-    ForStarts
+# The loop is compiled once for each.
+cdef struct Form:
+    bint is_two   # n = 2
+    bint is_lean  # GSEMO with unit steps and n > 1
 
 cdef enum:  # in place of the number of a record
     NO_MEMBER = -1
@@ -42,6 +39,7 @@ cdef struct Change:
 
 # An offspring, known without being built.
 cdef struct Offspring:
+    int64_t source  # the column of its parent
     int64_t first, rest
     int64_t second         # for n = 2; otherwise it has the next three
     const int64_t* parent  # a row
@@ -53,7 +51,7 @@ cdef struct Lists:
     int64_t a, n
     Tally tally
     Place* places
-    bitset.Bitset occupied
+    bitset.Bitset occupied  # in the lean form, only until the last start has entered
     uint8_t* covered_bits  # by column; small enough for the cache
     int32_t* order         # the covered columns as they came, and then the others
     int64_t leftmost, rightmost  # of the covered columns
@@ -89,23 +87,26 @@ cdef inline bint covers(const Lists* s, int64_t column) noexcept nogil:
 
 
 cdef inline bint enter(
-    Lists* s, Count count, const Offspring* y, int64_t k, int64_t depth, int64_t now
+    Lists* s, Form form, const Offspring* y, int64_t k, int64_t depth, int64_t now
 ) noexcept nogil:
     """Lines 6 to 8 of Algorithm 1, for a depth that its place admits. False if the tickets stay."""
-    cdef bint is_two = Count is Two or (Count is ForStarts and count == 2)
     cdef int64_t here = k + s.a + 1, left, right, shadow
     cdef Place* places = s.places
     cdef Place* place = &places[here]
-    cdef bint is_tie = False
+    cdef bint is_two = form.is_two, is_tie = False
     if place.record == NO_MEMBER:
         # Members do not dominate each other, so only the two nearest can dominate the point.
-        left = bitset.below(&s.occupied, here)
+        if form.is_lean:  # it lands beside its parent, on a side that no branch could predict
+            left = y.source ^ (y.source ^ places[y.source].left) & -<int64_t>(here < y.source)
+        else:
+            left = bitset.below(&s.occupied, here)
         right = places[left].right
         shadow = min(places[left].depth + here - left, places[right].depth + right - here)
         if depth >= shadow:
             place.depth = shadow - 1
             return False
-        bitset.insert(&s.occupied, here)
+        if not form.is_lean:
+            bitset.insert(&s.occupied, here)
         place.record, s.records[s.n_off].column = <int32_t>s.n_off, <int32_t>here
         s.n_off += 1
     elif rarely(place.record == ON_FRONT):
@@ -128,10 +129,10 @@ cdef inline bint enter(
         _remove(s, is_two, place.record)
         _cover(s, here, now)
     while places[left].depth - depth >= here - left and left > 0:
-        _evict(s, is_two, left)
+        _evict(s, form, left)
         left = places[left].left
     while places[right].depth - depth >= right - here and right < 2 * s.a + 2:
-        _evict(s, is_two, right)
+        _evict(s, form, right)
         right = places[right].right
     places[left].right = places[right].left = <int32_t>here
     place.depth, place.left, place.right = depth, <int32_t>left, <int32_t>right
@@ -186,11 +187,12 @@ cdef inline void _remove(Lists* s, bint is_two, int32_t number) noexcept nogil:
         record.nonzero, record.rest, last.others = last.nonzero, last.rest, row
 
 
-cdef inline void _evict(Lists* s, bint is_two, int64_t column) noexcept nogil:
-    _remove(s, is_two, s.places[column].record)
+cdef inline void _evict(Lists* s, Form form, int64_t column) noexcept nogil:
+    _remove(s, form.is_two, s.places[column].record)
     s.places[column].record = NO_MEMBER
     s.places[column].depth -= 1
-    bitset.remove(&s.occupied, column)
+    if not form.is_lean:
+        bitset.remove(&s.occupied, column)
 
 
 cdef inline void _cover(Lists* s, int64_t column, int64_t now) noexcept nogil:

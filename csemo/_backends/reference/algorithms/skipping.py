@@ -20,6 +20,8 @@ from .base import Algorithm
 
 Step = tuple[int, int]
 """A sign and a size. A step of size 0 has a sign too."""
+LONE = 0, 0
+"""The ticket for a unit step of x[0], either way, while no other position steps."""
 
 
 class Tickets(NamedTuple):
@@ -27,6 +29,8 @@ class Tickets(NamedTuple):
 
     a: int
     n: int
+    is_lean: bool
+    """For GSEMO with unit steps, and n > 1."""
     covered: list[int]
     """x[0] of the members on the front."""
     uncovered: list[int]
@@ -36,9 +40,8 @@ class Tickets(NamedTuple):
     @property
     def width(self) -> int:
         """The tickets of a member off the front. One with few non-zero coordinates has blanks."""
-        if self.n == 2:
-            return 3
-        return 2 + max((len(nonzero(x)) for x in self.off), default=0)
+        most = 1 if self.n == 2 else max((len(nonzero(x)) for x in self.off), default=0)
+        return (1 if self.is_lean else 2) + most
 
     @property
     def landings(self) -> list[int]:
@@ -56,10 +59,13 @@ class Tickets(NamedTuple):
         """That an iteration has one."""
         return self.total / (2 * self.n * (len(self.covered) + len(self.off)))
 
-    def of_member(self, x: Point, number: int) -> tuple[int, int] | None:
-        """A position and a sign: x[0] either way, or another coordinate towards zero."""
-        useful = [(0, 1), (0, -1)] + [(j, -1 if x[j] > 0 else 1) for j in nonzero(x)]
-        return useful[number] if number < len(useful) else None
+    def of_member(self, x: Point) -> list[tuple[int, int]]:
+        """Positions and signs: those of x[0], and then other coordinates towards zero."""
+        towards_zero = [(j, -1 if v > 0 else 1) for j, v in enumerate(x)]
+        first = [(0, 1), (0, -1)]
+        if self.is_lean:
+            first = [towards_zero[0] if abs(x[0]) > self.a else LONE]
+        return first + [towards_zero[j] for j in nonzero(x)]
 
     def of_front(self, number: int, size: int) -> int | None:
         """The new x[0]. Where landings are fewer than parents, the step is drawn backwards."""
@@ -69,18 +75,22 @@ class Tickets(NamedTuple):
         first = self.covered[index] + step
         return None if max(-self.a, min(first, self.a)) in self.covered else first
 
+    def offspring(
+        self, x: Point, position: int, step: Step, others: dict[int, Step]
+    ) -> Point | None:
+        """None if it uses an earlier ticket of x too: it counts under that one alone."""
+        if any(j < position and (j, sign) in self.of_member(x) for j, (sign, _) in others.items()):
+            return None
+        steps = {position: step, **others}
+        return tuple(v + math.prod(steps.get(j, (0, 0))) for j, v in enumerate(x))
+
 
 def nonzero(x: Point) -> list[int]:
     return [j for j in range(1, len(x)) if x[j]]
 
 
-def offspring(x: Point, position: int, step: Step, others: dict[int, Step]) -> Point | None:
-    """None if it uses an earlier ticket of x too: it counts under that one alone."""
-    for j, (sign, _) in others.items():
-        if j < position and (j == 0 or sign * x[j] < 0):
-            return None
-    steps = {position: step, **others}
-    return tuple(v + math.prod(steps.get(j, (0, 0))) for j, v in enumerate(x))
+def sign_of(word: int) -> int:
+    return -1 if word >> 31 & 1 else 1
 
 
 class Skipping(Algorithm):
@@ -111,11 +121,22 @@ class Skipping(Algorithm):
             first = tickets.of_front(number - len(tickets.off) * tickets.width, size)
             if first is None:
                 return None
-            return offspring((first,) + (0,) * (self.n - 1), 0, (1, 0), self.other_steps(0, word))
-        if not (ticket := tickets.of_member(x := tickets.off[member], own)):
+            landed = (first,) + (0,) * (self.n - 1)
+            return tickets.offspring(landed, 0, (1, 0), self.other_steps(0, word))
+        its = tickets.of_member(x := tickets.off[member])
+        if own >= len(its):
             return None
-        position, sign = ticket
-        return offspring(x, position, (sign, size), self.other_steps(position, word))
+        if its[own] == LONE:
+            return (x[0] + sign_of(word), *x[1:]) if self.stays_alone(word) else None
+        position, sign = its[own]
+        return tickets.offspring(x, position, (sign, size), self.other_steps(position, word))
+
+    def stays_alone(self, word: int) -> bool:
+        """One ticket stands for two, so this has twice the chance that no other position steps.
+
+        That chance is 1/2 at most. So it is doubled if the gap's uniform number is kept below 1/2.
+        """
+        return self.n == 2 or self.gaps.draw(word & ~(1 << 11), self.detail) >= self.n - 1
 
     def other_steps(self, position: int, word: int) -> dict[int, Step]:
         """GSEMO's coins for the other positions. Each word gives the gap before the next step."""
@@ -123,8 +144,7 @@ class Skipping(Algorithm):
         steps = {}
         while others and (others := others[self.gaps.draw(word, self.detail) :]):
             word = self.main.word()
-            sign = -1 if word >> 31 & 1 else 1
-            steps[others.pop(0)] = sign, self.sizes.draw(word >> 16, self.detail)
+            steps[others.pop(0)] = sign_of(word), self.sizes.draw(word >> 16, self.detail)
         return steps
 
     def propose(self, search: Search) -> Point | None:
