@@ -33,13 +33,14 @@ class Runner:
 
     def batches(self) -> Iterator[Batch]:
         """Made as late as possible, since their size follows the time that earlier ones took."""
+        left = self.store.plan.total_runs - self.done
         for key, setting in self.store.plan.settings.items():
             for to_do in self.store.outcomes.to_do(setting):
                 while len(to_do):
-                    fair_share = -(-len(to_do) // self.workers.size())
-                    size = min(self.batch_sizes.get(key, 1), fair_share)
+                    fair_share = -(-left // self.workers.size())
+                    size = min(self.batch_sizes.get(key, 1), fair_share, len(to_do))
                     yield Batch(self.jobs[key], setting, to_do[:size])
-                    to_do = to_do[size:]
+                    to_do, left = to_do[size:], left - size
 
     def run(self, progress: bool) -> None:
         batches, total = self.batches(), self.store.plan.total_runs
