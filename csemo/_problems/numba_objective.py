@@ -1,5 +1,6 @@
 """A Numba function that returns its values, wrapped so that an engine can call it directly."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -31,7 +32,7 @@ def native_of(fun: Any, n: int, as_array: bool) -> Native | None:
         items = kind.types if isinstance(kind, types.BaseTuple) else [getattr(kind, "dtype", kind)]
         if not all(isinstance(item, types.Integer | types.Float) for item in items):
             return None
-        wrapper = _wrapped(fun, n, as_array, kind)
+        wrapper = _wrapped(fun, n, as_array, kind, items)
     except Exception:  # whatever it is, the call from Python will show it or not mind it
         return None
     integral = tuple(isinstance(item, types.Integer) for item in items)
@@ -47,7 +48,7 @@ def native_of(fun: Any, n: int, as_array: bool) -> Native | None:
     )
 
 
-def _wrapped(fun: Any, n: int, as_array: bool, kind: Any) -> Any:
+def _wrapped(fun: Any, n: int, as_array: bool, kind: Any, items: Sequence[Any]) -> Any:
     import numba
     from numba import literal_unroll, types
     from numba.np.unsafe.ndarray import to_fixed_tuple
@@ -57,7 +58,6 @@ def _wrapped(fun: Any, n: int, as_array: bool, kind: Any) -> Any:
 
     point = inline((lambda x: x) if as_array else (lambda x: to_fixed_tuple(x, n)))
     vector = inline((lambda v: (v,)) if isinstance(kind, types.Number) else (lambda v: v))
-    items = kind.types if isinstance(kind, types.BaseTuple) else [getattr(kind, "dtype", kind)]
     has_ints = any(isinstance(item, types.Integer) for item in items)
 
     def write_each(values: Any, f: Any) -> None:

@@ -49,9 +49,9 @@ def publish(
     except ImportError as error:
         text += f"\nNo figures were drawn: {error}\n"
     finally:
-        for name, figure in figures.items():
-            picture = f"![]({name}.{look.formats[0]})\n\n" if look.formats else ""
-            parts += [f"{picture}{in_markdown(str(figure.get_label()))}\n"] * bool(picture)
+        for name, figure in figures.items() if look.formats else ():
+            caption = in_markdown(str(figure.get_label()))
+            parts.append(f"![]({name}.{look.formats[0]})\n\n{caption}\n")
         with replacing(files[0]) as file:
             file.write("\n".join(parts))
     paths = {name: [folder / f"{name}.{kind}" for kind in look.formats] for name in figures}
