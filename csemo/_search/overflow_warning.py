@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from csemo._backends.contract import LIMIT, Parameter, Point
+from csemo._backends.contract import LIMIT, Parameter, Point, Rules
 from csemo._support.user_warnings import warn
 
 from .laws import law_named
@@ -22,6 +22,12 @@ def _stride(law: str, parameter: Parameter, backend: str) -> int:
         return LIMIT
     likely = step.sf(16.0 ** np.arange(16), backend=backend) > 1e-12
     return 1 << 4 * int(likely.sum())
+
+
+def can_overflow(rules: Rules) -> bool:
+    """False if no sum of squares within the bounds does."""
+    ends = zip(rules.lower, rules.upper, strict=True)
+    return sum(max(-low, high) ** 2 for low, high in ends) > LIMIT
 
 
 class OverflowWatch:

@@ -29,7 +29,7 @@ from csemo._results.trace import Row, next_mark, trace_of
 from csemo._support.arguments import nearest_float, shown
 
 from .logbook import Logbook
-from .overflow_warning import OverflowWatch
+from .overflow_warning import OverflowWatch, can_overflow
 from .settings import Settings
 
 NO_LIMIT = 2**62
@@ -83,7 +83,7 @@ class Run:
         if settings.logged:
             self.general().keep_log(self.logbook.room)
         self.overflow: OverflowWatch | None = None
-        if problem.int64_cause:
+        if problem.int64_cause and can_overflow(settings.rules):
             self.overflow = OverflowWatch(problem.int64_cause, settings, backend)
             self.overflow.look_at(settings.starts)
 

@@ -14,18 +14,19 @@ from cpython.ref cimport Py_INCREF
 from cpython.time cimport monotonic
 from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
 from libc.math cimport NAN, isnan
-from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uintptr_t
+from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uintptr_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from .algorithms.base cimport Algorithm, Counts, Evaluation, Parents
-from .algorithms.semo cimport Semo, pass_ties, propose_mutant
+from .algorithms.semo cimport Mutant, Semo, mutate, pass_ties
 from .memory cimport copy_point, resized
 from .pareto.log cimport Log
 from .pareto.population cimport ENTERED, REJECTED, Pair, Population, Width, enter_near
 from .pareto.target cimport Target
-from .pareto.values cimport as_tuple, release
+from .pareto.values cimport ValueTable, as_tuple, release
 from .portable cimport rarely
+from .stream.moves cimport Event, parent_slot
 from .timer cimport Timer, time_is_up, timer_for
 
 

@@ -1,3 +1,4 @@
+from functools import cache
 from importlib import import_module
 
 import numpy as np
@@ -26,6 +27,7 @@ cdef class Algorithm:
         return 0
 
 
+@cache
 def algorithm_named(name):
     module, _, kind = ALGORITHMS[name].implementation.rpartition(".")
     return getattr(import_module(f".{module}", __package__), kind)

@@ -3,9 +3,11 @@ from csemo._backends.contract import BOUNDARIES
 cimport cython
 from libc.stdint cimport INT64_MAX, UINT64_MAX
 
+from ..memory cimport copy_point
 from ..portable cimport magnitude
-from ..stream.moves cimport take_step, whole_step
+from ..stream.moves cimport parent_slot, take_step, whole_step
 from ..stream.rng cimport word
+from .base cimport Counts, Parents, parent_at, parent_count
 
 
 @cython.final
@@ -25,7 +27,25 @@ cdef class Semo(Algorithm):
     cdef int propose(
         self, Parents parents, int64_t* y, Counts* counts, int64_t limit
     ) except -1 nogil:
-        return propose_mutant(self, parents, y, counts, limit)
+        if rarely(self.moves.cursor == self.moves.count):
+            self.moves.draw_block()
+        cdef const Event* event = &self.moves.events[self.moves.cursor]
+        cdef int64_t idle = event.offspring - self.moves.made - 1
+        if not self.resample:
+            if rarely(idle >= limit - counts.evaluations):
+                self.moves.made += limit - counts.evaluations
+                counts.evaluations = limit
+                return False
+            counts.evaluations += idle
+        self.moves.made = event.offspring
+        self.parent = parent_slot(self.moves, event.parent_bits, <uint32_t>parent_count(parents))
+        copy_point(y, parent_at(parents, self.parent), self.n)
+        cdef Mutant mutant = mutate(self, event, y)
+        self.moves.cursor = mutant.following - self.moves.events
+        if not (mutant.is_new or self.resample):
+            counts.evaluations += 1
+            counts.discarded += not mutant.is_inside
+        return mutant.is_new
 
     cdef bint step_with_care(self, int64_t* value, const Event* event) noexcept nogil:
         cdef int64_t open_end, j = event.position
