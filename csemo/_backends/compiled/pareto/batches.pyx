@@ -9,16 +9,10 @@ from libc.stdint cimport int32_t, uint8_t
 from .values cimport Index, ValueTable
 
 
-def quick_order(firsts, Py_ssize_t m):
+def quick_order(firsts):
     """An order in which points mostly land in nodes that are in the cache. Ties keep theirs."""
     order = _strict_order(firsts)
-    if order is None:
-        return np.argsort(firsts, kind="stable")
-    if m == 2:
-        return order
-    # One sweep would tip a k-d tree over again and again. Ever finer sweeps keep it level.
-    strides = [2 << k for k in reversed(range(len(order).bit_length()))]
-    return np.concatenate([order[stride // 2 - 1 :: stride] for stride in strides])
+    return np.argsort(firsts, kind="stable") if order is None else order
 
 
 def _strict_order(firsts):

@@ -148,7 +148,7 @@ cdef class Population:
             sifted = self.size == 0  # NumPy may have let a signal's handler add a point
         else:
             firsts = F[:, 0] if self.values.signs[0] > 0 else ~F[:, 0] if integral else -F[:, 0]
-            order = quick_order(np.ascontiguousarray(firsts), self.values.m)
+            order = quick_order(np.ascontiguousarray(firsts))
         cdef Py_ssize_t start, i, count = order.shape[0]
         for start in range(0, count, <Py_ssize_t>CHUNK):
             with nogil:
