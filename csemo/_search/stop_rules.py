@@ -15,7 +15,7 @@ from .run import NO_LIMIT, Run
 SLICE = 0.05
 """Seconds that an engine runs before Python sees Ctrl-C, the progress bar and the checkpoint."""
 MAX_POINTS = 10**8
-"""That the adaptive algorithm remembers: a table of 1 GiB."""
+"""That the adaptive algorithm remembers: a table of 1.1 GiB."""
 MAX_FRONT_BYTES = 2**30
 MAX_ENUMERATED = 10**6
 """In a box of so few points, the adaptive algorithm needs no stop rule."""
