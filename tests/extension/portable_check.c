@@ -98,7 +98,7 @@ static void check_duos(void) {
 }
 
 int main(void) {
-    int rounds = 100000;
+    int rounds = 1000000;
     for (int i = 0; i < rounds; i++) {
         check_integers(i);
         check_sides(1 + i % 5);
