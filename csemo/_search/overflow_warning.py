@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from csemo._backends.contract import LIMIT, Parameter, Point, Rules
+from csemo._backends.contract import LIMIT, Parameter, Point
 from csemo._support.user_warnings import warn
 
 from .laws import law_named
@@ -24,26 +24,25 @@ def _stride(law: str, parameter: Parameter, backend: str) -> int:
     return 1 << 4 * int(likely.sum())
 
 
-def can_overflow(rules: Rules) -> bool:
-    """False if no sum of squares within the bounds does."""
-    ends = zip(rules.lower, rules.upper, strict=True)
-    return sum(max(-low, high) ** 2 for low, high in ends) > LIMIT
+def _squares_overflow(sizes: Iterable[int]) -> bool:
+    return sum(v * v for v in sizes) > LIMIT
 
 
 class OverflowWatch:
     """Warns once, if a step has a chance of 1e-12 to overflow a sum of squares."""
 
     def __init__(self, cause: str, settings: Settings, backend: str) -> None:
-        self.cause, self.rules, self.has_warned = cause, settings.rules, False
-        self.stride = _stride(self.rules.law, self.rules.parameter, backend)
+        rules, self.cause = settings.rules, cause
+        self.stride = _stride(rules.law, rules.parameter, backend)
+        self.ends = [max(-low, high) for low, high in zip(rules.lower, rules.upper, strict=True)]
+        self.may_warn = _squares_overflow(self.ends)
+        """False once it has, or if the bounds leave no cause."""
 
     def look_at(self, points: Iterable[Point]) -> None:
-        columns = zip(self.rules.lower, self.rules.upper, *points, strict=True)
-        reach = (
-            min(max(-low, high), max(map(abs, at)) + self.stride) for low, high, *at in columns
-        )
-        if not self.has_warned and sum(v * v for v in reach) > LIMIT:
-            self.has_warned = True
+        columns = zip(self.ends, *points, strict=True)
+        reach = (min(end, max(map(abs, at)) + self.stride) for end, *at in columns)
+        if self.may_warn and _squares_overflow(reach):
+            self.may_warn = False
             warn(
                 f"With {self.cause}, x is int64, and this run can reach points whose squares "
                 "overflow int64. Such arithmetic wraps around silently, and one wrong value can "

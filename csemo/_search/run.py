@@ -29,7 +29,7 @@ from csemo._results.trace import Row, next_mark, trace_of
 from csemo._support.arguments import nearest_float, shown
 
 from .logbook import Logbook
-from .overflow_warning import OverflowWatch, can_overflow
+from .overflow_warning import OverflowWatch
 from .settings import Settings
 
 NO_LIMIT = 2**62
@@ -83,7 +83,7 @@ class Run:
         if settings.logged:
             self.general().keep_log(self.logbook.room)
         self.overflow: OverflowWatch | None = None
-        if problem.int64_cause and can_overflow(settings.rules):
+        if problem.int64_cause:
             self.overflow = OverflowWatch(problem.int64_cause, settings, backend)
             self.overflow.look_at(settings.starts)
 
@@ -284,7 +284,7 @@ class Run:
         if not len(X) and not isinstance(maximize := self.problem.maximize, bool):
             F = exact = F.reshape(0, len(maximize))
         infeasible, trace = engine.violation is not None, None
-        if self.overflow and len(X):
+        if self.overflow and self.overflow.may_warn and len(X):
             self.overflow.look_at([tuple(np.abs(X).max(axis=0).tolist())])
         if self.settings.traced and found_at is not None:
             rows = [row for row in self.trace if row[0] < engine.evaluations]

@@ -4,7 +4,6 @@ import math
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
@@ -225,8 +224,15 @@ class Study:
             )
             problem = problem_of(given, backend)
         resample = stored.get("resample", False)
-        job = Job(plan.seed, plan.max_evaluations, trace, backend, problem, resample)
-        job = replace(job, newest_stream=plan.newest_stream)
+        job = Job(
+            plan.seed,
+            plan.max_evaluations,
+            trace,
+            backend,
+            problem,
+            resample,
+            newest_stream=plan.newest_stream,
+        )
         again = job.run(s, int(s.seeds(plan.seed, np.array([number]))[0]))
         result = Supervisor(again, verify=False).follow(schedule_of(plan.max_evaluations))
         row = self._outcomes.row(s, number)

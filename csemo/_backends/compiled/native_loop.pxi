@@ -51,7 +51,7 @@ cdef bint call_until(Engine self, Call* call, int64_t limit, Timer* timer) excep
     cdef bint is_quick = self.semo is not None and self.logged.room <= 0 and not call.needs_gil
     cdef int32_t row
     while self.goes_on(limit) and not (timer.rounds >= timer.stride and time_is_up(timer)):
-        if is_quick and self.semo.moves.cursor < self.semo.moves.count:
+        if is_quick:
             if m == 2 and not call_on_block(self, self.population, <Pair>2, call, limit, timer):
                 return False
             if m != 2 and not call_on_block(self, self.population, m, call, limit, timer):
@@ -84,10 +84,11 @@ cdef bint call_on_block(
     cdef Py_ssize_t slot, m = 2 if Width is Pair else width, n = self.n
     cdef const Event* event = self.semo.moves.events + self.semo.moves.cursor
     cdef const Event* end = self.semo.moves.events + self.semo.moves.count
+    cdef const Event* first
     cdef int64_t* y = &self.offspring[0]
     cdef int64_t made = self.semo.moves.made, now = self.counts.evaluations, due
     cdef int64_t rounds = timer.stride - timer.rounds
-    cdef bint counts_all = not self.semo.resample, is_fine = True
+    cdef bint counts_all = not self.semo.resample
     cdef double slope = call.slope * population.values.signs[0]
     cdef bint passes_ties = slope and self.semo.is_on_bits and counts_all
     cdef Mutant mutant
@@ -95,9 +96,9 @@ cdef bint call_on_block(
     try:
         while event < end and rounds > 0 and population.size < population.capacity:
             if passes_ties:
-                mutant.following = pass_ties(population, slope, event, end, made + limit - now)
-                if mutant.following > event:
-                    event, due = mutant.following, (mutant.following - 1).offspring
+                first, event = event, pass_ties(population, slope, event, end, made + limit - now)
+                if event > first:
+                    due = (event - 1).offspring
                     now, made = now + due - made, due
                 if event == end:
                     break
@@ -116,9 +117,8 @@ cdef bint call_on_block(
             call.status = call.function(call.x, n, call.f, m, call.data)
             row = population.row_at[population.size]
             if rarely(not has_values(&call, population.values, row, m)):
-                now, given.status, is_fine = due - 1, call.status, False
-                self.semo.parent = slot
-                break
+                now, given.status = due - 1, call.status
+                return False
             now = due
             if enter_near(population, width, y, now, slot) == ENTERED and self.target is not None:
                 self.target.cover(population.values, row, now)
@@ -127,7 +127,7 @@ cdef bint call_on_block(
     finally:
         self.semo.moves.made, self.semo.moves.cursor = made, event - self.semo.moves.events
         self.counts.evaluations, timer.rounds = now, timer.stride - rounds
-    return is_fine
+    return True
 
 
 cdef inline void prepare(Call* call, const int64_t* y, Py_ssize_t n, Py_ssize_t m) noexcept nogil:

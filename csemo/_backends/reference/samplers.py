@@ -25,6 +25,10 @@ def cell_start(cell: int) -> int:
     return cell if cell < 4096 else (2048 + cell % 2048) << (cell // 2048 - 1)
 
 
+def sign_of(word: int) -> int:
+    return -1 if word >> 31 & 1 else 1
+
+
 class Sampler(ABC):
     """The law of a size S."""
 
@@ -69,8 +73,7 @@ class StepSampler(Sampler):
         """P(Z = k), for k >= 0."""
 
     def step(self, word: int, detail: Sfc64) -> int:
-        size = self.draw(word >> 16, detail)
-        return -size if word >> 31 & 1 else size
+        return sign_of(word) * self.draw(word >> 16, detail)
 
     def sample(self, count: int, seed: int) -> IntArray:
         main, detail, _ = generators(seed)

@@ -114,8 +114,16 @@ def _in_one_engine(batch: Batch, cancelled: Callable[[], bool]) -> IntArray:
     job, s = batch.job, batch.setting
     benchmark, start = s.benchmark()
     box = checked_box(None, s.n)
-    rules = Rules(s.n, s.algorithm, s.law, s.parameter, *box, rate=s.rate, skip=s.skip)
-    rules = rules._replace(newest_stream=job.newest_stream)
+    rules = Rules(
+        s.n,
+        s.algorithm,
+        s.law,
+        s.parameter,
+        *box,
+        rate=s.rate,
+        skip=s.skip,
+        newest_stream=job.newest_stream,
+    )
     engine = benchmark_engine(job.backend, rules, 0, [start], benchmark.a, False)
     seeds, parts = s.seeds(job.seed, batch.runs), [np.empty((0, len(FIELDS) - 1), np.int64)]
     while len(seeds) and not cancelled():

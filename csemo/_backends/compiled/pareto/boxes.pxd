@@ -122,13 +122,12 @@ cdef inline double split_leaf(Node* leaf, Node* sibling) noexcept nogil:
         for k in range(WIDTH):
             rank += (keys[k] < keys[i]) | ((keys[k] == keys[i]) & (k < i))
         cut = keys[i] if rank == WIDTH // 2 else cut
-        copy(sibling, sibling.count, leaf, i)
-        copy(leaf, kept, leaf, i)
-        sibling.count += rank >= WIDTH // 2
-        kept += rank < WIDTH // 2
-    sibling.count += 1  # the last copy may be one too many
-    shorten(sibling, WIDTH // 2)
-    shorten(leaf, WIDTH // 2)
+        if rank >= WIDTH // 2:
+            append(sibling, leaf, i)
+        else:
+            copy(leaf, kept, leaf, i)
+            kept += 1
+    shorten(leaf, kept)
     return cut
 
 

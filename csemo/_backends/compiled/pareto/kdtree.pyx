@@ -133,24 +133,27 @@ cdef class KdTree(Index):
         boxes.shorten(node, 0)
         return number
 
-    cdef inline void append(self, Node* node, int32_t entry) noexcept nogil:
-        """A member to a leaf, or else a child with no floor."""
+    cdef inline void add_member(self, Node* leaf, int32_t row) noexcept nogil:
         cdef Py_ssize_t j
-        node.entries[node.count] = entry
+        leaf.entries[leaf.count] = row
         for j in range(self.m):
-            if node.level:
-                floors(node)[j * WIDTH + node.count] = -INFINITY
-            else:
-                lows(node)[j * WIDTH + node.count] = self.key(entry, j)
-        if node.level:
-            boxes.fit(node, node.count, self.child(node, node.count))
+            lows(leaf)[j * WIDTH + leaf.count] = self.key(row, j)
+        leaf.count += 1
+
+    cdef inline void add_child(self, Node* node, int32_t number) noexcept nogil:
+        """It has no floor yet."""
+        cdef Py_ssize_t j
+        node.entries[node.count] = number
+        for j in range(self.m):
+            floors(node)[j * WIDTH + node.count] = -INFINITY
+        boxes.fit(node, node.count, self.child(node, node.count))
         node.count += 1
 
     cdef bint insert(self, Node* node) noexcept nogil:
         """True if the node is now full, and has to be split."""
         cdef int i
         if node.level == 0:
-            self.append(node, self.row)
+            self.add_member(node, self.row)
         else:
             i = boxes.home(node, self.keys)
             boxes.widen(node, i, self.keys)
@@ -183,7 +186,7 @@ cdef class KdTree(Index):
         cdef int32_t full = self.root
         self.top += 1
         self.root = self.new_node(self.top, 0)
-        self.append(self.node(self.top, self.root), full)
+        self.add_child(self.node(self.top, self.root), full)
         self.split(self.node(self.top, self.root), 0)
 
     # Building at once
@@ -237,7 +240,7 @@ cdef class KdTree(Index):
             self.share_out(self.node(level, number), i, rows, count, axis)
         else:
             for i in range(count):
-                self.append(self.node(0, number), rows[i])
+                self.add_member(self.node(0, number), rows[i])
         return number
 
     cdef void share_out(
@@ -247,7 +250,7 @@ cdef class KdTree(Index):
         cdef Py_ssize_t half = children // 2, share = count * half // children
         cdef int i
         if children == 1:
-            self.append(node, self.build(rows, count, node.level - 1, axis))
+            self.add_child(node, self.build(rows, count, node.level - 1, axis))
             return
         cdef double cut = self.select(rows, count, share, axis)
         self.share_out(node, half, rows, share, (axis + 1) % self.m)

@@ -13,7 +13,7 @@ from csemo._backends.contract import AlgorithmState, Point, Rules
 from csemo._support.arguments import integer, integers
 
 from ..rng import below, from_words, generators, words_of
-from ..samplers import Gap, sampler_for
+from ..samplers import Gap, sampler_for, sign_of
 from ..search import Search
 from ..waiting import waiting_time
 from .base import Algorithm
@@ -87,10 +87,6 @@ class Tickets(NamedTuple):
 
 def nonzero(x: Point) -> list[int]:
     return [j for j in range(1, len(x)) if x[j]]
-
-
-def sign_of(word: int) -> int:
-    return -1 if word >> 31 & 1 else 1
 
 
 class Skipping(Algorithm):

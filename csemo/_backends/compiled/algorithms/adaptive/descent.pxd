@@ -23,7 +23,7 @@ cdef class Descent:
     cdef void kick(self, Sfc64* g, const Box* box, int64_t* y) noexcept nogil
     cdef void newton(self, const Box* box, const Aim* aim, int64_t* y) noexcept nogil
     cdef void leap(self, int64_t* y, Py_ssize_t j, int64_t v) noexcept nogil
-    cdef void search(self, Sfc64* source, const Choice* parent, int64_t* y) noexcept nogil
+    cdef void search(self, Sfc64* g, const Choice* parent, int64_t* y) noexcept nogil
     cdef inline int64_t repair(self, Py_ssize_t b, int64_t v) noexcept nogil
     cdef inline double predict(self, Py_ssize_t j, int64_t old, int64_t new) noexcept nogil
     cdef inline void go(self, int64_t* y, Py_ssize_t j, int64_t v) noexcept nogil

@@ -122,13 +122,11 @@ cdef class Descent:
         memcpy(&self.model.value[0], &self.values[0], self.outputs * sizeof(double))
         self.go(y, j, v)
 
-    cdef void search(self, Sfc64* source, const Choice* parent, int64_t* y) noexcept nogil:
+    cdef void search(self, Sfc64* g, const Choice* parent, int64_t* y) noexcept nogil:
         cdef Py_ssize_t n = self.model.n, m = self.m, outputs = self.outputs, a, b, o, _
         cdef Py_ssize_t rounds = 25 * n + 20
         cdef Box region = Box(n, &self.lower[0], &self.upper[0])
         cdef Shape shape = self.model.shape
-        cdef Sfc64 local = source[0]  # it stays in registers
-        cdef Sfc64* g = &local
         cdef double* values = &self.values[0]
         cdef double* slope = &self.slope[0]
         cdef double best = score(&parent.aim, &self.model.value[0]), tried, d
@@ -168,7 +166,6 @@ cdef class Descent:
                 self.go(y, a, v)
                 if moves_too:
                     self.go(y, b, w)
-        source[0] = local
 
     cdef inline int64_t repair(self, Py_ssize_t b, int64_t v) noexcept nogil:
         cdef Py_ssize_t c, worst = self.m
