@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 from random import Random
 
 import numpy as np
@@ -13,6 +14,9 @@ from . import nsga2
 from .harness import Comparison, agree, per_call
 
 N, UPPER = 10, 10**6
+RUNS = [*product([N], (2, 3), (1000, 10_000, 200_000)), (50, 2, 1000)]
+"""Variables, objectives and evaluations."""
+PEER_EVALUATIONS = 5000
 
 
 def plane(m: int, x: tuple[int, ...]) -> tuple[int, ...]:
@@ -23,9 +27,9 @@ def plane(m: int, x: tuple[int, ...]) -> tuple[int, ...]:
 def own_time() -> Iterator[Comparison]:
     """The objective's time is measured apart, on the same points, and taken off."""
 
-    def ours(m: int, budget: int, seed: int) -> float:
+    def ours(n: int, m: int, budget: int, seed: int) -> float:
         fun, start = partial(plane, m), time.perf_counter()
-        result = csemo.solve(fun, [500] * N, bounds=(0, UPPER), max_evaluations=budget, rng=seed)
+        result = csemo.solve(fun, [500] * n, bounds=(0, UPPER), max_evaluations=budget, rng=seed)
         seconds, points = time.perf_counter() - start, list(map(tuple, result.history.X.tolist()))
         agree(len(result.X) > budget / 4, "the front is large")
         start = time.perf_counter()
@@ -33,24 +37,24 @@ def own_time() -> Iterator[Comparison]:
             fun(x)
         return (seconds - (time.perf_counter() - start)) / budget
 
-    def theirs(m: int, seed: int) -> None:
+    def theirs(n: int, m: int, members: int, seed: int) -> None:
         def evaluate(X: np.ndarray) -> dict[str, np.ndarray]:
             return {"F": np.column_stack([X[:, : m - 1], X.sum(1) - 2 * X[:, : m - 1].sum(1)])}
 
-        problem = nsga2.OnRows(evaluate, n_var=N, n_obj=m, xl=0, xu=UPPER)
-        algorithm = nsga2.started(problem, 100, seed)
-        for _ in range(50):
+        problem = nsga2.OnRows(evaluate, n_var=n, n_obj=m, xl=0, xu=UPPER)
+        algorithm = nsga2.started(problem, members, seed)
+        for _ in range(PEER_EVALUATIONS // members):
             algorithm.next()
+        agree(algorithm.evaluator.n_eval == PEER_EVALUATIONS, "the evaluations of NSGA-II")
 
-    for m in (2, 3):
-        for budget in (1000, 10_000, 200_000):
-            yield Comparison(
-                f"`solve`, {m} objectives, {budget:,} evaluations: own time for one",
-                "pymoo's NSGA-II",
-                partial(ours, m, budget),
-                per_call(partial(theirs, m), 5000),
-                rounds=5,
-            )
+    for members, (n, m, budget) in product((100, 20), RUNS):
+        yield Comparison(
+            f"`solve`, n = {n}, m = {m}, {budget:,} evaluations: own time for one",
+            f"pymoo's NSGA-II of {members}",
+            partial(ours, n, m, budget),
+            per_call(partial(theirs, n, m, members), PEER_EVALUATIONS),
+            rounds=5,
+        )
 
 
 def workers() -> Iterator[Comparison]:
