@@ -7,13 +7,13 @@ import numpy as np
 
 from benches.harness import markdown
 
-from . import held_out, tuning
+from . import further, held_out, tuning
 from .case import Case
 from .peers import PEERS
 from .runs import BUDGETS, SEEDS, of_csemo, of_peer, seeds_of
 from .scale import Scale
 
-GROUPS = {"tuned on": tuning.CASES, "held out": held_out.CASES}
+GROUPS = {"tuned on": tuning.CASES, "held out": held_out.CASES, "held out later": further.CASES}
 SHOWN = (200, 1000, 10_000)
 WORKERS = 8
 
