@@ -19,7 +19,6 @@ cdef struct Node:
     int32_t level  # 0 in a leaf
     int32_t axis   # of a leaf's next cut
     int32_t m
-    int32_t padding[4]
     int32_t entries[WIDTH]  # rows of the table in a leaf, and nodes elsewhere
 
 
