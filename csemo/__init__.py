@@ -2,21 +2,23 @@
 
 from ._support import early_ctrl_c as _early_ctrl_c  # noqa: F401  # isort: skip  # before NumPy
 from ._crosscheck import CrosscheckResult, crosscheck
-from ._problems.c_objective import CObjective
+from ._evaluation.command import Command
+from ._problems.native.c_objective import CObjective
 from ._problems.problem import Problem
 from ._problems.rudolph import RudolphBenchmark
-from ._problems.variables import Integers
+from ._problems.variables.domains import Integers
+from ._record.checkpoint import CheckpointError
 from ._results.archive import ParetoArchive
 from ._results.fronts import write_fronts
 from ._results.history import History
 from ._results.result import Result
 from ._results.trace import Trace
-from ._search.checkpoint import CheckpointError
 from ._search.laws import BilateralGeometric, PowerLaw, StepLaw, TableLaw, UnitStep
 from ._search.minimize import minimize
 from ._search.optimizer import Optimizer
-from ._search.overflow_warning import IntegerOverflowWarning
-from ._search.progress import Progress
+from ._search.resume import load
+from ._search.running.overflow_warning import IntegerOverflowWarning
+from ._search.running.progress import Progress
 from ._search.solve import solve
 from ._support import public_names
 from ._version import STREAM_VERSION, __version__
@@ -26,6 +28,7 @@ __all__ = [
     "BilateralGeometric",
     "CObjective",
     "CheckpointError",
+    "Command",
     "CrosscheckResult",
     "History",
     "IntegerOverflowWarning",
@@ -43,6 +46,7 @@ __all__ = [
     "UnitStep",
     "__version__",
     "crosscheck",
+    "load",
     "minimize",
     "solve",
     "write_fronts",

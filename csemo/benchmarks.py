@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._backends.contract import IntArray
-from ._problems.formula import Formula
+from ._problems.native.formula import Formula
 from ._problems.points import MAX_VARIABLES, checked_point
 from ._problems.problem import Problem
 from ._problems.rudolph import MAX_A, RudolphBenchmark, paper_start

@@ -13,10 +13,10 @@ from oracles import python
 
 PACKAGE = Path(csemo.__file__).parent
 PUBLIC = {
-    "csemo": "BilateralGeometric CObjective CheckpointError CrosscheckResult History "
+    "csemo": "BilateralGeometric CObjective CheckpointError Command CrosscheckResult History "
     "IntegerOverflowWarning Integers Optimizer ParetoArchive PowerLaw Problem Progress Result "
     "RudolphBenchmark STREAM_VERSION StepLaw TableLaw Trace UnitStep __version__ crosscheck "
-    "minimize solve write_fronts",
+    "load minimize solve write_fronts",
     "csemo.study": "Comparison Estimate Report Study StudyError compare growth report reproduce "
     "sweep write_ioh",
     "csemo.benchmarks": "cocz l1_distance leading_ones lotz one_jump_zero_jump one_max "
@@ -67,7 +67,9 @@ ROOMS = [
     ("_cli", "__main__"),
     ("study", "integrations", "_crosscheck", "theory", "__init__"),
     ("_search", "benchmarks"),
-    ("_results", "_workers"),
+    ("_evaluation",),
+    ("_record",),
+    ("_results",),
     ("_problems",),
     ("_backends",),
     ("_support", "_version"),

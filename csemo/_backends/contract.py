@@ -182,6 +182,8 @@ class Log(NamedTuple):
     """A row for each point that has values. Exact, as in `Members`."""
     G: FloatArray
     """The constraints' values, a row for each point. NaN where it has none."""
+    times: FloatArray
+    """When each evaluation began, as `time.time` has it, and how many seconds it took."""
 
 
 AlgorithmState: TypeAlias = Mapping[str, Any]
@@ -297,7 +299,8 @@ class GeneralEngine(Engine, Protocol):
     def keep_log(self, room: int) -> None:
         """From now on, log each point that is entered, until the log has `room` numbers."""
 
-    def log(self) -> Log: ...
+    def take_log(self) -> Log:
+        """What has been logged since the last call."""
 
 
 class RudolphEngine(Engine, Protocol):

@@ -4,7 +4,6 @@ import argparse
 import os
 import re
 import sys
-import threading
 import warnings
 from collections.abc import Sequence
 from functools import partial
@@ -13,10 +12,10 @@ from csemo._problems.in_file import place_of
 from csemo._support import early_ctrl_c
 from csemo._version import __version__
 
-from . import bounds, crosscheck, growth, report, reproduce, rerun, run, solve, sweep
+from . import bounds, crosscheck, growth, report, reproduce, rerun, run, show, solve, sweep
 from .errors import explain, with_flags
 
-COMMANDS = (solve, run, reproduce, sweep, report, rerun, growth, bounds, crosscheck)
+COMMANDS = (solve, show, run, reproduce, sweep, report, rerun, growth, bounds, crosscheck)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -52,8 +51,6 @@ def main(argv: Sequence[str] | None = None) -> int:
             return 141
         print(explain(error, args), file=sys.stderr, flush=True)
         status = 130 if isinstance(error, KeyboardInterrupt) else 2
-        if argv is None and any(t.name.startswith("ThreadPool") for t in threading.enumerate()):
-            os._exit(status)  # Python would wait for an objective that is in a slow call
     return status
 
 

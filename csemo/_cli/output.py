@@ -1,13 +1,14 @@
 """The result of one run, on the terminal and in files."""
 
+import ctypes
 import json
 import os
 import re
 import shlex
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
@@ -28,12 +29,17 @@ _FIELDS = (
 )
 
 
-def configure(parser: ArgumentParser) -> None:
+def configure(parser: ArgumentParser, with_history: bool = False) -> None:
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print the whole result as JSON")
     add("--csv", type=Path, metavar="FILE", help="write the front")
     add("--plot", type=Path, metavar="FILE", help="draw the front")
     add("--trace", type=Path, metavar="FILE", help="draw the course of the run")
+    if with_history:
+        add("--history", type=Path, metavar="FILE", help="write all evaluated points")
+        help = "without it, the history has the values that infeasible points returned"
+        add("--masked", action=BooleanOptionalAction, default=True, help=help)
+        add("--times", action="store_true", help="the history says when and how long each took")
 
 
 def command_line(words: list[str]) -> str:
@@ -51,7 +57,8 @@ def command_line(words: list[str]) -> str:
 
 def prepare(args: Namespace, inputs: list[Path | None]) -> None:
     """Whatever would keep a file from being written is found before the run."""
-    sources = [text.rpartition(":")[0] for text in (args.objective, args.constraints) if text]
+    named = (getattr(args, name, None) for name in ("objective", "constraints"))
+    sources = [text.rpartition(":")[0] for text in named if text]
     taken = {Path(path).resolve() for path in (*inputs, *sources) if path}
     for name in ("csv", "history", "plot", "trace"):
         if path := getattr(args, name, None):
@@ -69,10 +76,26 @@ def prepare(args: Namespace, inputs: list[Path | None]) -> None:
 
 
 @contextmanager
+def printing_to_stderr() -> Iterator[None]:
+    """Also what C code and other programs print."""
+    with ExitStack() as stack:
+        with suppress(OSError):  # a stream is closed
+            sys.stdout.flush()
+            stack.callback(os.close, usual := os.dup(1))
+            stack.callback(os.dup2, usual, 1)
+            os.dup2(2, 1)
+            stack.callback(sys.stdout.flush)
+            if os.name == "posix":
+                stack.callback(ctypes.CDLL(None).fflush, None)
+        stack.enter_context(redirect_stdout(sys.stderr))
+        yield
+
+
+@contextmanager
 def keeping_partial(args: Namespace) -> Iterator[None]:
     """For a run: what it prints cannot spoil the result, and an error loses nothing."""
     try:
-        with redirect_stdout(sys.stderr):
+        with printing_to_stderr():
             yield
     except BaseException as error:
         if (partial := getattr(error, "partial_result", None)) and partial.evaluations:
@@ -84,7 +107,7 @@ def deliver(result: Result, args: Namespace) -> None:
     if args.csv:
         result.to_csv(args.csv)
     if result.history and getattr(args, "history", None):
-        result.history.to_csv(args.history)
+        result.history.to_csv(args.history, masked=args.masked, times=args.times)
     print(_as_json(result) if args.json else _summary(result))
     if args.plot and len(result.X):
         cast("Figure", result.plot().figure).savefig(args.plot, dpi=120)

@@ -1,8 +1,6 @@
 """Do one row of a study again, and show its result."""
 
-import sys
 from argparse import ArgumentParser, Namespace
-from contextlib import redirect_stdout
 
 from csemo._backends import BACKENDS
 from csemo.study import Study
@@ -26,7 +24,7 @@ def configure(parser: ArgumentParser) -> None:
 def execute(args: Namespace) -> None:
     study = Study(args.folder)
     output.prepare(args, [study.folder / part.NAME for part in (details, manifest, runs_table)])
-    with redirect_stdout(sys.stderr):
+    with output.printing_to_stderr():
         functions = options.loaded(options.functions(args))
         result = study.rerun(
             args.setting, args.run, **functions, backend=args.backend, trace=bool(args.trace)

@@ -4,11 +4,12 @@ from argparse import ArgumentParser, Namespace
 
 from csemo._problems.families import member
 from csemo._problems.forms import Description, problem_of
+from csemo._record.fingerprint import fingerprint_of
 from csemo._search.resume import continued_run, warn_if_changed
-from csemo._search.run import Run
+from csemo._search.running.loop import Loop
+from csemo._search.running.run import Run
+from csemo._search.running.stop_rules import schedule_of
 from csemo._search.settings import settings_of
-from csemo._search.stop_rules import schedule_of
-from csemo._search.supervisor import Supervisor
 
 from . import options, output
 
@@ -33,11 +34,11 @@ def execute(args: Namespace) -> None:
             checkpoint=args.checkpoint,
             checkpoint_seconds=args.checkpoint_seconds,
         )
-        result = _supervisor(args).follow(schedule)
+        result = _loop(args).follow(schedule)
     output.deliver(result, args)
 
 
-def _supervisor(args: Namespace) -> Supervisor:
+def _loop(args: Namespace) -> Loop:
     arguments = options.own_problem(args)
     a = None
     if parameters := options.parameters(args):
@@ -57,9 +58,10 @@ def _supervisor(args: Namespace) -> Supervisor:
         problem, **rules, rng=args.seed, resample=resample, trace=bool(args.trace)
     )
     if not (args.checkpoint and args.checkpoint.exists()):
-        return Supervisor(Run(problem, settings, args.backend), verify=args.verify)
-    run, _ = continued_run(args.checkpoint, problem, settings, args.seed is not None, args.backend)
+        run = Run(problem, settings, args.backend)
+        run.record.fingerprint = fingerprint_of(problem) if args.verify else None
+        return Loop(run, args.verify)
+    run = continued_run(args.checkpoint, problem, settings, args.seed is not None, args.backend)
     print(f"csemo: continuing {args.checkpoint} from {run.engine.evaluations:,} evaluations")
-    if args.verify:
-        warn_if_changed(run, args.checkpoint)
-    return Supervisor(run, args.checkpoint, args.verify)
+    warn_if_changed(run, args.checkpoint, args.verify)
+    return Loop(run, args.verify, args.checkpoint)

@@ -1,28 +1,39 @@
 """Find the best front for your own problem, with the adaptive algorithm."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from pathlib import Path
 
 from csemo._search.solve import solve
 
 from . import options, output, workers
+from .parsing import number
 
 
 def configure(parser: ArgumentParser) -> None:
     options.add_own_problem(parser, is_all=True)
     options.add_stops(parser)
-    workers.configure(parser, "evaluations at once (1; all cores with --processes)")
+    add = workers.configure(parser, "evaluations at once (1; all cores with --processes)")
+    help = "without it, points enter as they finish, and no worker waits"
+    add("--in-order", action=BooleanOptionalAction, default=True, help=help)
+    add("--timeout", type=number, metavar="S", help="stop an evaluation after so many seconds")
     options.add_checks(parser, skipped="evaluation")
-    output.configure(parser)
-    parser.add_argument("--history", type=Path, metavar="FILE", help="write all evaluated points")
+    add = parser.add_argument_group("earlier results").add_argument
+    add("--evaluated", type=Path, metavar="FILE", help="a checkpoint or a CSV file to begin with")
+    add("--retry-failed", action="store_true", help="evaluate the stored failures again")
+    output.configure(parser, with_history=True)
+
+
+_SHARED = (
+    *("max_evaluations", "max_seconds", "backend", "progress", "checkpoint", "checkpoint_seconds"),
+    *("on_error", "verify", "timeout", "in_order", "evaluated", "retry_failed"),
+)
 
 
 def execute(args: Namespace) -> None:
-    output.prepare(args, [args.checkpoint])
+    output.prepare(args, [args.checkpoint, args.evaluated])
     problem = options.own_problem(args)
     del problem["resample"]
-    names = "max_evaluations max_seconds backend progress checkpoint checkpoint_seconds"
-    shared = {name: getattr(args, name) for name in [*names.split(), "on_error", "verify"]}
+    shared = {name: getattr(args, name) for name in _SHARED}
     with output.keeping_partial(args), workers.chosen(args) as chosen:
         if args.checkpoint and args.checkpoint.exists():
             print(f"csemo: continuing {args.checkpoint}")

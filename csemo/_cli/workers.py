@@ -1,7 +1,7 @@
 """The flags that say who does the work."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -10,11 +10,13 @@ from csemo._support.optional_imports import optional
 from .parsing import integer
 
 
-def configure(parser: ArgumentParser, how_many: str) -> None:
+def configure(parser: ArgumentParser, how_many: str) -> Callable[..., object]:
+    """Gives the means to add more flags to their group."""
     add = parser.add_argument_group("workers").add_argument
     add("--workers", type=integer, help=how_many)
     add("--processes", action="store_true", help="not threads: for objectives in Python")
     add("--scheduler", metavar="ADDRESS", help="run on the Dask cluster at this address")
+    return add
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import Any
 from csemo import benchmarks
 from csemo._backends.contract import BOUNDARIES, LIMIT, Point, Value
 from csemo._problems.bounds import Sides
-from csemo._problems.c_objective import PROTOTYPE, CObjective
+from csemo._problems.native.c_objective import PROTOTYPE, CObjective
 from csemo._problems.problem import Problem
 from csemo._problems.rudolph import RudolphBenchmark
 from csemo._search.laws import BilateralGeometric, PowerLaw, StepLaw, TableLaw, UnitStep

@@ -9,8 +9,8 @@ import numpy as np
 
 from csemo._backends import BACKENDS
 from csemo._backends.contract import Point
-from csemo._problems.formula import Formula
-from csemo._problems.numba_objective import is_jitted
+from csemo._problems.native.formula import Formula
+from csemo._problems.native.numba_objective import is_jitted
 from csemo._results.archive import ParetoArchive
 from csemo._search.optimizer import Optimizer
 from csemo._support.arguments import shown
@@ -119,7 +119,7 @@ class _Witness:
             "point given to the objective": self.calls,
             **vars(snapshot.state),
             "trace": snapshot.trace,
-            "log": [part.tolist() for part in snapshot.logbook.log or ()],
+            "log": [row[:3] for row in snapshot.record.rows()],
             "X": result.X.tolist(),
             "F": result.F.tolist(),
             "stop_reason": result.stop_reason,

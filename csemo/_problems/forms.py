@@ -10,22 +10,24 @@ from numpy.typing import NDArray
 from csemo._backends import backend_named
 from csemo._backends.contract import Native, Point
 from csemo._support.arguments import flag, function, senses
+from csemo._support.user_warnings import warn
 
 from .bounds import (
     BoundsLike,
     Sides,
     checked_box,
     intersection,
+    middle,
     require_inside,
     user_box,
     variables_in,
 )
-from .c_objective import CObjective, is_function_pointer
 from .families import MadeInFile
-from .formula import Formula
 from .in_file import InFile, loaded
 from .integer_problem import IntegerProblem
-from .numba_objective import is_jitted, native_of
+from .native.c_objective import CObjective, is_function_pointer
+from .native.formula import Formula
+from .native.numba_objective import is_jitted, native_of
 from .points import checked_starts
 from .problem import Problem, StartsLike, on_points
 from .pymoo_problem import PymooProblem, from_pymoo, is_pymoo_problem
@@ -70,24 +72,40 @@ def problem_of(given: Description, backend: str) -> IntegerProblem:
         raise ValueError("maximize cannot be given with a Problem: its objectives say that")
 
     problem = _placed(problem, given.x0, given.bounds)
+    sources = (fun.fun, fun.constraints) if isinstance(fun, Problem) else (fun, constraints)
+    _prepare_programs(sources, problem)
     x0, bounds = Coordinates(problem.starts) or None, Sides(problem.lower, problem.upper)
     again = partial(problem_of, given._replace(x0=x0, bounds=bounds), backend)
     native, runs_python = _native(fun.fun if isinstance(fun, Problem) else fun, problem, backend)
     runs_python = runs_python or problem.constrained
-    problem = problem.changed(recipe=again, native=native, runs_python=runs_python)
+    problem = problem.changed(recipe=again, native=native, runs_python=runs_python, sources=sources)
     return _with_its_front(problem, fun) if type(fun) is RudolphBenchmark else problem
+
+
+def _prepare_programs(sources: tuple[Any, Any], problem: IntegerProblem) -> None:
+    """A `Command` is checked against the variables before any call."""
+    for source in sources:
+        if hasattr(type(source), "_prepare_for"):
+            x = middle(problem.lower, problem.upper)
+            numbered = {f"x{i}": v for i, v in enumerate(x, 1)}
+            unused = source._prepare_for(
+                problem.variables.keywords(x) if problem.variables else numbered
+            )
+            if unused and source is sources[0]:
+                warn(f"The program never gets {unused[0]}: {source} lacks {{{unused[0]}}}.")
 
 
 def _native(fun: object, problem: IntegerProblem, backend: str) -> tuple[Native | None, bool]:
     """The function as an engine can call it without Python, and whether it runs Python even so."""
-    if problem.variables or problem.joint:
+    if problem.variables or problem.is_joint:
         return None, True
     if isinstance(fun, CObjective) and type(fun).__call__ is CObjective.__call__:
         return fun._native, fun._runs_python
     if isinstance(fun, Formula):
         return fun.native(backend, problem.lower, problem.upper), False
     if is_jitted(fun) and backend == "compiled" and not problem.constrained:
-        return native_of(fun, problem.n, problem.as_array), True  # it may draw random numbers
+        native = native_of(fun, problem.n, problem.as_array, problem.objective_names)
+        return native, True  # it may draw random numbers
     return None, True
 
 

@@ -1,8 +1,8 @@
 """A problem as the search sees it, whichever form it came in."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
@@ -15,25 +15,18 @@ from csemo._backends.contract import (
     Target,
     ValueArray,
     Values,
-    total_violation,
 )
 
 from .bounds import middle, require_inside
 from .points import checked_point, checked_starts
-from .returned_values import constraint_values, objective_values
+from .returned_values import constraint_values, objective_values, plain_numbers
 from .rudolph import RudolphBenchmark
-from .variables import Variables
+from .variables.named import Variables
+from .variables.scales import Consecutive, Scale
 
 Function = Callable[[Point], object]
-
-
-class Outcome(NamedTuple):
-    """Of one evaluation."""
-
-    f: Values | None
-    """None if the point is infeasible, or if its evaluation failed."""
-    g: Values = ()
-    error: str | None = None
+Parts = tuple[object, object, Mapping[object, object] | None]
+"""Of what one call returns: the objective values, the constraint values or None, and the rest."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,14 +36,18 @@ class IntegerProblem:
     fun: Function | None
     """None if all values are told."""
     constraints: Function | None = None
-    joint: Callable[[Point], tuple[object, object]] | None = None
-    """In place of those two, if one call gives the values of both."""
+    whole: Callable[[Point], Parts] | None = None
+    """`fun`, if it may return more than the objective values."""
+    is_joint: bool = False
+    """True if `whole` gives the constraint values too."""
     native: Native | None = None
     """`fun`, if an engine may call it through its address."""
     runs_python: bool = True
     """If not, threads can share the problem, and gain by it."""
-    read: Callable[[object], tuple[object, object]] | None = None
-    """Parts what the user's function returns into objective values and constraint values."""
+    read: Callable[[object], Parts] | None = None
+    """Takes apart what the user's function returns."""
+    sources: tuple[object, object] = None, None
+    """The objective and the constraints as the user gave them."""
     starts: tuple[Point, ...] = ()
     draw_starts: Callable[[np.random.Generator], object] | None = None
     lower: Point = ()
@@ -88,7 +85,13 @@ class IntegerProblem:
 
     @property
     def constrained(self) -> bool:
-        return self.constraints is not None or self.joint is not None
+        return self.constraints is not None or self.is_joint
+
+    @property
+    def scales(self) -> tuple[Scale, ...]:
+        if self.variables:
+            return self.variables.scales
+        return tuple(map(Consecutive, self.lower, self.upper))
 
     def started_at(self, given: object, name: str) -> Self:
         if self.variables:
@@ -124,10 +127,11 @@ class IntegerProblem:
         return (self.maximize,) * m if isinstance(self.maximize, bool) else self.maximize
 
     def checked_values(self, f: object, x: Point, count: int | None) -> Values:
-        return objective_values(self.maximize, f, self.as_named(x), count)
+        values = plain_numbers(f, count if type(self.maximize) is bool else len(self.maximize))
+        return values or objective_values(self.maximize, f, self.as_named(x), count)
 
     def checked_constraints(self, g: object, x: Point) -> Values:
-        return constraint_values(g, self.as_named(x))
+        return plain_numbers(g, None) or constraint_values(g, self.as_named(x))
 
     def as_named(self, x: Point) -> object:
         return self.variables.keywords(x) if self.variables else x
@@ -135,33 +139,14 @@ class IntegerProblem:
     def objective(self) -> Objective | None:
         """For one run, or one thread."""
         fun, constraints = self.fun, self.constraints
-        if self.joint:
-            last = _LastCall(self.joint)
+        if self.whole and self.is_joint:
+            last = _LastCall(self.whole)
             fun, constraints = last.values, last.constraints
         if fun is None:
             return None
         return Objective(
             fun, self.checked_values, constraints, self.checked_constraints, self.native
         )
-
-    def evaluate(self, x: Point) -> Outcome:
-        objective = self.objective()
-        assert objective
-        g = self.checked_constraints(objective.constraints(x), x) if objective.constraints else ()
-        f = None if total_violation(g) else self.checked_values(objective.fun(x), x, None)
-        return Outcome(f, g)
-
-    def signature(self) -> dict[str, object] | None:
-        """What a stored file keeps of a problem that brings its own description."""
-        if self.name is None and self.variables is None:
-            return None
-        return {
-            "variables": self.variables.signature() if self.variables else self.n,
-            "objectives": self.objective_names and list(self.objective_names),
-            "bounds": [list(self.lower), list(self.upper)],
-            "maximize": list(self.senses(1)),
-            "target": self.target and self.target.values().tolist(),
-        }
 
     def __reduce__(self) -> tuple[object, ...]:
         return self.recipe, ()
@@ -170,13 +155,13 @@ class IntegerProblem:
 class _LastCall:
     """An engine asks for the constraints' values first. Those of the objective wait here."""
 
-    def __init__(self, joint: Callable[[Point], tuple[object, object]]) -> None:
+    def __init__(self, joint: Callable[[Point], Parts]) -> None:
         self.joint = joint
         self.x: Point | None = None
         self.f: object = None
 
     def constraints(self, x: Point) -> object:
-        self.f, g = self.joint(x)
+        self.f, g, _ = self.joint(x)
         self.x = x
         return g
 

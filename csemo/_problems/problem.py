@@ -11,15 +11,25 @@ from numpy.typing import ArrayLike
 
 from csemo._backends.contract import Point, Target
 from csemo._backends.reference.population import exact_array
-from csemo._support.arguments import choice, function, integer, is_sequence, plain, shown
+from csemo._support.arguments import (
+    REALS,
+    choice,
+    function,
+    integer,
+    is_sequence,
+    nearest_float,
+    plain,
+    shown,
+)
 
 from .bounds import BoundsLike, user_box
-from .c_objective import CObjective
-from .formula import Formula
-from .integer_problem import Function, IntegerProblem
+from .integer_problem import Function, IntegerProblem, Parts
+from .native.c_objective import CObjective
+from .native.formula import Formula
 from .points import MAX_VARIABLES
 from .returned_values import numbers
-from .variables import Domain, Variables, as_mapping, checked_names, records
+from .variables.domains import Domain
+from .variables.named import Variables, as_mapping, checked_names, records
 
 StartsLike: TypeAlias = ArrayLike | Mapping[str, object] | Sequence[Mapping[str, object]]
 """One point or several. With named variables, each holds their values, by name or in order."""
@@ -94,7 +104,7 @@ class Problem:
         return self.name or str(getattr(self.fun, "__name__", type(self.fun).__name__))
 
     def _on_integers(self, as_array: bool) -> IntegerProblem:
-        variables = Variables(self.variables) if isinstance(self.variables, Mapping) else None
+        variables = Variables.of(self.variables) if isinstance(self.variables, Mapping) else None
         if variables and (self.bounds is not None or as_array):
             given = "as_array" if as_array else "bounds"
             raise ValueError(f"{given} is for variables that are a count, and these have names")
@@ -105,7 +115,8 @@ class Problem:
         fun = _called(self.fun, "fun", variables, as_array)
         problem = IntegerProblem(
             fun=fun and (lambda x: read(fun(x))[0]),
-            joint=(lambda x: read(fun(x))) if fun and constraint_names else None,
+            whole=(lambda x: read(fun(x))) if fun and objective_names else None,
+            is_joint=bool(fun and constraint_names),
             read=read,
             lower=lower,
             upper=upper,
@@ -120,7 +131,7 @@ class Problem:
         if isinstance(self.fun, CObjective):
             problem = problem.changed(fun=self.fun, int64_cause="a C objective")
         if isinstance(self.fun, Formula) and not variables and self.constraints is None:
-            problem = problem.changed(is_formula=True)
+            problem = problem.changed(whole=None, is_formula=True)
         if callable(self.constraints):
             constraints = _called(self.constraints, "constraints", variables, as_array)
             problem = problem.changed(constraints=constraints)
@@ -175,8 +186,7 @@ def on_points(fun: Callable[..., object], as_array: bool) -> Function:
 
 def _read(
     objectives: tuple[str, ...] | None, constraints: tuple[str, ...], returned: object
-) -> tuple[object, object]:
-    """The values of the objectives, and those of the named constraints, if there are any."""
+) -> Parts:
     by_name = as_mapping(returned)
     if by_name is None or objectives is None:
         if isinstance(returned, Mapping):
@@ -185,12 +195,15 @@ def _read(
             )
         if constraints:
             raise TypeError(f"fun must return a dict with {constraints}, not {shown(returned)}")
-        return returned, None
+        return returned, None, None
     g = [_entry(by_name, name, "constraints") for name in constraints]
     g = [v for item in map(plain, g) for v in (item if is_sequence(item) else [item])]
-    if any(isinstance(v, int | float) and v > 0 for v in g):
-        return None, g  # an infeasible point need have no objective values
-    return [_entry(by_name, name, "objectives") for name in objectives], g if constraints else None
+    if any(isinstance(v, REALS) and nearest_float(v) > 0 for v in g):
+        f = [by_name.get(name) for name in objectives]  # an infeasible point need have none
+    else:
+        f = [_entry(by_name, name, "objectives") for name in objectives]
+    rest = {k: v for k, v in by_name.items() if k not in objectives and k not in constraints}
+    return f, g if constraints else None, rest or None
 
 
 def _entry(returned: Mapping[object, object], name: str, argument: str) -> object:

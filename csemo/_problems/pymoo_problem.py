@@ -12,8 +12,9 @@ from numpy.typing import ArrayLike
 from csemo._backends.contract import Point
 
 from .bounds import Box, checked_box, intersection
-from .integer_problem import IntegerProblem
-from .variables import Domain, Integers, Variables
+from .integer_problem import IntegerProblem, Parts
+from .variables.domains import Domain, Integers
+from .variables.named import Variables
 
 EQUALITY_TOLERANCE = 1e-4
 """pymoo's own."""
@@ -37,11 +38,11 @@ def from_pymoo(problem: PymooProblem) -> IntegerProblem:
     variables = _named_variables(problem)
     dtype = None if variables else _dtype(problem)
 
-    def both(x: Point) -> tuple[object, object]:
+    def both(x: Point) -> Parts:
         X = [variables.keywords(x)] if variables else np.array([x], dtype)
         (F,), (G,), (H,) = problem.evaluate(X, return_values_of=["F", "G", "H"])
         H = np.where(np.abs(H) <= EQUALITY_TOLERANCE, 0, H)
-        return F, [*G, *np.column_stack([H, -H]).flat]
+        return F, [*G, *np.column_stack([H, -H]).flat], None
 
     if variables:
         lower, upper = variables.lower, variables.upper
@@ -51,7 +52,8 @@ def from_pymoo(problem: PymooProblem) -> IntegerProblem:
         lower, upper = pymoo_box(problem)
     return IntegerProblem(
         fun=lambda x: both(x)[0],
-        joint=both if problem.n_constr else None,
+        whole=both if problem.n_constr else None,
+        is_joint=problem.n_constr > 0,
         lower=lower,
         upper=upper,
         variables=variables,
@@ -90,7 +92,7 @@ def _named_variables(problem: PymooProblem) -> Variables | None:
                 f"fun has the {type(variable).__name__} variable {name!r}: csemo takes Integer, "
                 "Binary and Choice, so put it on a grid"
             )
-    return Variables(domains)
+    return Variables.of(domains)
 
 
 def pymoo_box(problem: PymooProblem) -> Box:

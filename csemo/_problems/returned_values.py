@@ -1,15 +1,27 @@
 """Checks of what objectives and constraints return."""
 
+import math
+
 from csemo._backends.contract import Senses, Value, Values
 from csemo._support.arguments import BOOLS, INTEGERS, REALS, flattened, nearest_float, shown
+
+
+def plain_numbers(f: object, count: int | None) -> Values | None:
+    """The usual case, quickly: a tuple or a list of Python's own numbers."""
+    if (type(f) is not tuple and type(f) is not list) or (count and count != len(f)):
+        return None
+    for v in f:
+        if type(v) is not int and (type(v) is not float or v != v):
+            return None
+    return tuple(f)
 
 
 def numbers(
     f: object, name: str, x: object = None, count: int | None = None, maximize: Senses = False
 ) -> Values:
     """One or more numbers, as Python ints of any size and floats other than NaN."""
-    if type(f) is tuple and count in (None, len(f)) and set(map(type, f)) == {int}:
-        return f
+    if usual := plain_numbers(f, count):
+        return usual
 
     def fault(problem: str) -> str:
         place = "" if x is None else f" at x = {shown(x)}"
@@ -58,3 +70,16 @@ def constraint_values(g: object, x: object) -> Values:
             "expected numbers that are <= 0 when feasible, not truth values"
         )
     return numbers(g, "the constraints value", x)
+
+
+def unchecked_values(f: object) -> Values | None:
+    """What an infeasible point has returned, with NaN for each item that is no number."""
+    values = tuple(
+        int(v)
+        if isinstance(v, INTEGERS)
+        else nearest_float(v)
+        if isinstance(v, REALS)
+        else math.nan
+        for v in flattened(f)
+    )
+    return values if any(v == v for v in values) else None

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from csemo._backends.contract import FloatArray, IntArray, ValueArray
 from csemo._problems.returned_values import numbers
-from csemo._problems.variables import as_mapping
+from csemo._problems.variables.named import as_mapping
 from csemo._support.arguments import nearest_floats
 from csemo._support.optional_imports import optional
 

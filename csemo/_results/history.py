@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from csemo._backends.contract import FloatArray, IntArray, ValueArray
+from csemo._backends.contract import FloatArray, IntArray, ValueArray, Values
+from csemo._support.arguments import flag
 from csemo._support.files import PathLike
 
 from .choosing import Reference, corner, in_order, minimised, nondominated, volume
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
 
 MOMENTS = 100
 """At most, in a curve of the hypervolume."""
+STATUS = "feasible", "error", "evaluation"
+TIMES = "started", "seconds"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -40,8 +43,12 @@ class History:
     """What went wrong, or None."""
     maximize: tuple[bool, ...]
     complete: bool
-    """False if it ends early, at its limit of 2**25 numbers."""
+    """False if it ends early, at its limit of 2**25 numbers, or if its file has lost rows."""
     _names: PlainNames
+    _masked: dict[int, Values] | None = None
+    _extras: dict[str, list[object]] | None = None
+    _times: FloatArray | None = None
+    _fingerprint: dict[str, str] | None = None
 
     def __len__(self) -> int:
         return len(self.X)
@@ -49,18 +56,34 @@ class History:
     def __repr__(self) -> str:
         return f"<History: {len(self):,} points, {self.feasible.sum():,} of them feasible>"
 
-    def _columns(self) -> Columns:
-        names = Names(*self._names).columns(self.G.shape[1], ("feasible", "error", "evaluation"))
-        columns = *self.X.T, *self.exact_F.T, *self.G.T, self.feasible, self.errors, self.evaluation
-        return dict(zip(names, columns, strict=True))
+    def _columns(self, masked: object = True, times: object = False) -> Columns:
+        F, extras = self.exact_F, self._extras or {}
+        if not flag(masked, "masked") and self._masked:
+            F = F.astype(object)
+            for i, values in self._masked.items():
+                F[i] = values if len(values) == F.shape[1] else np.nan
+        clock = np.full((len(self), 2), np.nan) if self._times is None else self._times
+        more = (*STATUS, *extras, *TIMES * flag(times, "times"))
+        columns = (
+            *(*self.X.T, *F.T, *self.G.T, self.feasible, self.errors, self.evaluation),
+            *(np.fromiter(column, object, len(self)) for column in extras.values()),
+            *clock.T,
+        )
+        return dict(zip(Names(*self._names).columns(self.G.shape[1], more), columns, strict=False))
 
-    def to_frame(self) -> "DataFrame":
-        """Variables, objectives and constraints, then `feasible`, `error` and `evaluation`."""
-        return frame_of(self._columns())
+    def to_frame(self, *, masked: bool = True, times: bool = False) -> "DataFrame":
+        """A pandas row for each point.
 
-    def to_csv(self, path: PathLike) -> None:
-        """Write the columns of `to_frame`, with exact numbers."""
-        write_csv(path, self._columns())
+        The columns are the variables, objectives and constraints; `feasible`, `error` and
+        `evaluation`; and all else that the objective has returned by name. With `masked=False`, an
+        infeasible point has the objective values that it returned, in place of NaN. `times=True`
+        adds when each evaluation `started`, in seconds since 1970, and how many `seconds` it took.
+        """
+        return frame_of(self._columns(masked, times))
+
+    def to_csv(self, path: PathLike, *, masked: bool = True, times: bool = False) -> None:
+        """Write the columns of `to_frame`, with exact numbers. `evaluated=path` reads them back."""
+        write_csv(path, self._columns(masked, times))
 
     def hypervolume(self, reference: Reference = None) -> tuple[IntArray, FloatArray]:
         """Up to 100 counts of evaluations, and the hypervolume of the front at each.

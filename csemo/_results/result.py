@@ -38,7 +38,8 @@ class Result:
     stop_reason: str
     """front_covered, max_evaluations, max_seconds, callback, interrupted, error or in_progress.
 
-    The adaptive algorithm adds exhausted, once no point is left, and memory_limit.
+    The adaptive algorithm adds exhausted, once no point is left, and memory_limit. The front of an
+    exhausted run is exact only if it has no `failures`.
     """
     status: str
     """feasible; infeasible if no point met the constraints; empty before any has values."""
@@ -61,6 +62,7 @@ class Result:
     maximize: tuple[bool, ...] | None = None
     """A flag for each objective."""
     _names: PlainNames | None = None
+    _fingerprint: dict[str, str] | None = None
 
     @classmethod
     def _of(cls, **fields: object) -> Self:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from csemo._backends.contract import ValueArray
+from csemo._support.cells import cell_text
 from csemo._support.files import PathLike, path_of, replacing
 from csemo._support.optional_imports import optional
 
@@ -17,13 +18,23 @@ Columns = dict[str, ValueArray]
 
 def frame_of(columns: Columns) -> "DataFrame":
     pandas = optional("pandas", "solve")
-    frame: DataFrame = pandas.DataFrame({name: _typed(v) for name, v in columns.items()})
+    typed = {name: _typed(column) for name, column in columns.items()}
+    # Left to itself, pandas tries to read Python's ints as floats, and fails on huge ones.
+    kinds = {
+        k: object if int in set(map(type, v)) else None
+        for k, v in typed.items()
+        if v.dtype == object
+    }
+    frame: DataFrame = pandas.DataFrame(
+        {k: pandas.Series(v, dtype=kinds.get(k)) for k, v in typed.items()}
+    )
     return frame
 
 
 def _typed(column: ValueArray) -> ValueArray:
     """A column of objects as one of bools, int64 or float64, if that changes no value."""
-    if column.dtype != object or not set(map(type, column)) <= {bool, int, float}:
+    kinds = set(map(type, column)) if column.dtype == object else {object}
+    if not kinds <= {bool, int, float}:
         return column
     typed = np.array(column.tolist())
     same = all(u == v or v != v for u, v in zip(typed.tolist(), column, strict=True))
@@ -36,11 +47,3 @@ def write_csv(path: PathLike, columns: Columns) -> None:
         writer.writerow(map(cell_text, columns))
         cells = (map(cell_text, column.tolist()) for column in columns.values())
         writer.writerows(zip(*cells, strict=True))
-
-
-def cell_text(value: object) -> str:
-    if isinstance(value, int | float):
-        return repr(value) if value == value else ""
-    text = "" if value is None else str(value).replace("\r", "\n")
-    is_formula = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith("\t")
-    return f"'{text}" if is_formula else text

@@ -12,7 +12,7 @@ from .plots import plot_trace
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Row: TypeAlias = tuple[int, int, int, int] | tuple[int, int, int, int, float]
+Moment: TypeAlias = tuple[int, int, int, int] | tuple[int, int, int, int, float]
 """Evaluations, population size, covered values, least L1 norm; with one objective, its best."""
 
 
@@ -44,7 +44,7 @@ class Trace:
         return plot_trace(self.evaluations, *series)
 
 
-def trace_of(rows: list[Row], found_at: IntArray, knows_front: bool) -> Trace:
+def trace_of(rows: list[Moment], found_at: IntArray, knows_front: bool) -> Trace:
     evaluations, size, covered = (np.array([row[i] for row in rows], np.int64) for i in range(3))
     least_norm = np.array([row[3] for row in rows], np.float64)
     values = [row[4] if len(row) > 4 else np.nan for row in rows]

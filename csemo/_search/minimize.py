@@ -2,16 +2,21 @@
 
 from operator import is_
 
+from csemo._backends import backend_named
 from csemo._problems.bounds import BoundsLike
-from csemo._problems.forms import FunLike, SensesLike, UserFunction
+from csemo._problems.forms import Description, FunLike, SensesLike, UserFunction, problem_of
 from csemo._problems.problem import StartsLike
+from csemo._record.fingerprint import fingerprint_of
 from csemo._results.result import Result
 from csemo._support.files import PathLike
 from csemo._support.seeds import Rng
 
 from .laws import DEFAULT_STEP, StepLaw
-from .optimizer import Optimizer
-from .progress import Callback
+from .running.loop import Loop
+from .running.progress import Callback
+from .running.run import Run
+from .running.stop_rules import schedule_of
+from .settings import settings_of
 from .short_runs import short_run
 
 
@@ -114,34 +119,25 @@ def minimize(
         result := short_run(fun, x0, algorithm, step, max_evaluations, rng, skip)
     ):
         return result
-    optimizer = Optimizer(
-        fun,
-        x0,
+    backend_named(backend)
+    problem = problem_of(Description(fun, x0, bounds, maximize, constraints, as_array), backend)
+    settings = settings_of(
+        problem,
         algorithm=algorithm,
         step=step,
         rng=rng,
-        backend=backend,
-        bounds=bounds,
-        maximize=maximize,
-        constraints=constraints,
         resample=resample,
-        as_array=as_array,
         trace=trace,
         history=history,
-        verify=verify,
         rate=rate,
         boundary=boundary,
         skip=skip,
     )
-    return optimizer.run(
-        max_evaluations=max_evaluations,
-        max_seconds=max_seconds,
-        callback=callback,
-        callback_every=callback_every,
-        progress=progress,
-        checkpoint=checkpoint,
-        checkpoint_seconds=checkpoint_seconds,
-    )
+    loop = Loop(Run(problem, settings, backend), verify)
+    if verify and (history or checkpoint):
+        loop.run.record.fingerprint = fingerprint_of(problem)
+    stops = max_evaluations, max_seconds, callback, callback_every
+    return loop.follow(schedule_of(*stops, progress, checkpoint, checkpoint_seconds))
 
 
 _VARIED = ("algorithm", "step", "max_evaluations", "rng", "skip")

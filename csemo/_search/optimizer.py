@@ -10,18 +10,19 @@ from csemo._backends.contract import Express
 from csemo._problems.bounds import BoundsLike
 from csemo._problems.forms import Description, FunLike, SensesLike, UserFunction, problem_of
 from csemo._problems.problem import StartsLike
+from csemo._record.fingerprint import fingerprint_of
 from csemo._results.result import Result
 from csemo._support.arguments import function
 from csemo._support.files import PathLike, path_of
 from csemo._support.seeds import Rng
 
 from .laws import DEFAULT_STEP, StepLaw
-from .progress import Callback
 from .resume import loaded_run, warn_if_changed
-from .run import Run, listed
+from .running.loop import Loop
+from .running.progress import Callback
+from .running.run import Run, listed
+from .running.stop_rules import schedule_of
 from .settings import settings_of
-from .stop_rules import schedule_of
-from .supervisor import Supervisor
 
 
 @final
@@ -72,10 +73,11 @@ class Optimizer:
             boundary=boundary,
             skip=skip,
         )
-        self._adopt(Supervisor(Run(problem, settings, backend), verify=verify), callback)
+        self._adopt(Loop(Run(problem, settings, backend), verify), callback)
+        self._run.record.fingerprint = fingerprint_of(problem) if verify else None
 
-    def _adopt(self, supervisor: Supervisor, callback: Callback | None) -> None:
-        self._supervisor, self._run, self._use = supervisor, supervisor.run, supervisor.use
+    def _adopt(self, loop: Loop, callback: Callback | None) -> None:
+        self._loop, self._run, self._use = loop, loop.run, loop.use
         self._callback = function(callback, "callback")
         self._express: Express | None = None
 
@@ -105,11 +107,11 @@ class Optimizer:
             checkpoint,
             checkpoint_seconds,
         )
-        return self._use.take(self._supervisor.follow, schedule)
+        return self._use.take(self._loop.follow, schedule)
 
     def result(self) -> Result:
         """The result so far."""
-        return self._use.read(self._run.result, self._supervisor.stop_reason)
+        return self._use.read(self._run.result, self._loop.stop_reason)
 
     def ask(self) -> Any:
         """The next point to evaluate: a tuple, an int64 array with `as_array`, or a dict by name.
@@ -117,7 +119,7 @@ class Optimizer:
         The start points come first. Any number of points may be outstanding. Unchanged and
         out-of-bounds offspring are counted on the way, and never returned.
         """
-        self._supervisor.stop_reason = "in_progress"
+        self._loop.stop_reason = "in_progress"
         if self._express and (x := self._express.ask()):
             return x
         return self._run.problem.as_given(self._use.take(self._run.ask))
@@ -137,7 +139,7 @@ class Optimizer:
         if not (self._express and g is None and self._express.tell(x, f)):
             self._use.take(self._run.tell, self._run.problem.point(x, "x"), f, g)
             self._express = self._express or self._run.express(self._use)
-        self._supervisor.stop_reason = "in_progress"
+        self._loop.stop_reason = "in_progress"
 
     def forget(self, x: StartsLike) -> None:
         """Give up a point from `ask` without counting it, as when its evaluation failed."""
@@ -160,7 +162,7 @@ class Optimizer:
 
     def save(self, path: PathLike) -> None:
         """Write a checkpoint. It replaces an earlier file whole, or not at all."""
-        self._use.read(self._supervisor.save, path_of(path, "path"))
+        self._use.read(self._loop.save, path_of(path, "path"))
 
     @classmethod
     def load(
@@ -176,15 +178,14 @@ class Optimizer:
         """Continue from a checkpoint, on either backend.
 
         A file holds no code, so pass the same `fun` and `constraints` again. `fun` may be left
-        out for the benchmark, and for `ask` and `tell`. With `verify`, one member is evaluated
-        again, and a warning says if it no longer has its stored values.
+        out for the benchmark, and for `ask` and `tell`. With `verify`, some stored points are
+        evaluated again, as in `solve`, and a warning says if they no longer have their values.
         """
         file = path_of(path, "path")
         optimizer = cls.__new__(cls)
         run = loaded_run(file, fun, constraints, backend)
-        optimizer._adopt(Supervisor(run, file, verify), callback)
-        if verify:
-            warn_if_changed(run, file)
+        optimizer._adopt(Loop(run, verify, file), callback)
+        warn_if_changed(run, file, verify)
         return optimizer
 
     def __repr__(self) -> str:

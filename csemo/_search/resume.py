@@ -1,26 +1,54 @@
-"""A checkpoint meets its functions again."""
+"""A checkpoint is opened again: by itself, or with its functions."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
-from csemo._backends.contract import Point
+from csemo._evaluation.evaluator import Evaluator
 from csemo._problems.bounds import Sides
 from csemo._problems.forms import Coordinates, Description, FunLike, UserFunction, problem_of
-from csemo._problems.integer_problem import IntegerProblem, Outcome
+from csemo._problems.integer_problem import IntegerProblem
+from csemo._record.checkpoint import CheckpointError
+from csemo._record.earlier_results import Earlier
+from csemo._record.fingerprint import fingerprint_of
+from csemo._record.row import Row
+from csemo._record.signature import differences, signature_of
+from csemo._record.staleness import TURN_OFF, Verdict, front_and_others, verdict_on
+from csemo._results.result import Result
+from csemo._support.files import PathLike, path_of
 from csemo._support.user_warnings import warn
 
-from . import checkpoint
-from .run import Run, Snapshot
+from .running.run import Run
 from .settings import Settings
-from .verification import TURN_OFF, member_mismatch
+from .snapshot import Snapshot, read_snapshot
+
+
+def load(path: PathLike) -> Result:
+    """The result in a checkpoint, with its history, under the names and values that it had.
+
+    It needs no problem, and calls no objective. The run may have ended, or be writing to the file
+    now. If it has not come to a stop of its own, the `stop_reason` is "in_progress". A value of a
+    list that is no number, string, tuple, list or dict comes back as its text.
+    """
+    run, stop_reason = stored_run(path_of(path, "path"))
+    return run.result(stop_reason)
+
+
+def stored_run(
+    path: Path, backend: str = "compiled", like: IntegerProblem | None = None
+) -> tuple[Run, str]:
+    snapshot = read_snapshot(path, signature_of(like) if like else None)
+    run = _run_of(path, snapshot, snapshot.problem.changed(int64_cause=None), backend)
+    run.enter_all_finished()
+    return run, snapshot.stop_reason
 
 
 def loaded_run(
     path: Path, fun: FunLike | None, constraints: UserFunction | None, backend: str
 ) -> Run:
     """The run in a file, which gives all settings."""
-    snapshot, signature = checkpoint.read(path)
+    snapshot = read_snapshot(path)
     saved = snapshot.problem
-    if signature and fun is None:
+    if snapshot.signature and fun is None:
         raise ValueError(f"fun must be the problem that {path} was saved with")
     given = Description(
         saved.benchmark if fun is None else fun,
@@ -33,18 +61,22 @@ def loaded_run(
     try:
         problem = problem_of(given, backend)
     except ValueError as error:
-        raise ValueError(f"fun must be the objective that {path} was saved with: {error}") from None
-    run = _resumed(path, snapshot, signature, problem, backend)
-    for x, outcome in snapshot.finished.items():
-        run.enter(x, outcome)
+        raise ValueError(
+            f"fun must be the objective that {path} was saved with: {error}."
+            + _advice(path, snapshot)
+        ) from None
+    _require_its_problem(path, snapshot, problem)
+    run = _run_of(path, snapshot, problem, backend)
+    run.enter_all_finished()
     return run
 
 
 def continued_run(
     path: Path, problem: IntegerProblem, settings: Settings, seeded: bool, backend: str
-) -> tuple[Run, dict[Point, Outcome]]:
-    """The run in a file and its journal, for a call that must be the one that began it."""
-    snapshot, signature = checkpoint.read(path)
+) -> Run:
+    """The run in a file, for a call that must be the one that began it."""
+    snapshot = read_snapshot(path)
+    _require_its_problem(path, snapshot, problem)
     saved = snapshot.settings
     if not seeded:
         starts = saved.starts if problem.draw_starts else settings.starts
@@ -55,9 +87,10 @@ def continued_run(
     if changed := [_ARGUMENTS.get(k, k) for k in mine if mine[k] != theirs[k] and k != "rules"]:
         raise ValueError(
             f"checkpoint: {path} holds a run with other settings: "
-            f"{', '.join(dict.fromkeys(changed))}. Choose another file to start again"
+            f"{', '.join(dict.fromkeys(changed))}."
+            + (_advice(path, snapshot) or " Choose another file to start again")
         )
-    return _resumed(path, snapshot, signature, problem, backend), snapshot.finished
+    return _run_of(path, snapshot, problem, backend)
 
 
 _ARGUMENTS = {
@@ -66,43 +99,77 @@ _ARGUMENTS = {
 }
 
 
-def _resumed(
-    path: Path,
-    snapshot: Snapshot,
-    signature: dict[str, object] | None,
-    problem: IntegerProblem,
-    backend: str,
-) -> Run:
-    saved, now = snapshot.problem, problem.signature() or {}
+def _advice(path: Path, snapshot: Snapshot) -> str:
+    if snapshot.settings.step:
+        return ""
+    return (
+        f" To keep its evaluations, pass evaluated={path.name!r} (--evaluated) to solve, with "
+        "another file as the checkpoint"
+    )
+
+
+def _require_its_problem(path: Path, snapshot: Snapshot, problem: IntegerProblem) -> None:
+    saved = snapshot.problem
     if saved.benchmark and problem.benchmark != saved.benchmark:
         raise ValueError(f"fun must be {saved.benchmark}, which {path} was saved with")
-    if changed := [key for key, value in (signature or {}).items() if now.get(key) != value]:
+    if changed := snapshot.signature and differences(snapshot.signature, signature_of(problem)):
         raise ValueError(
-            f"fun must be the problem that {path} was saved with, "
-            f"but it differs in: {', '.join(changed)}"
+            f"fun must be the problem that {path} was saved with, but it differs in: "
+            f"{', '.join(changed)}.{_advice(path, snapshot)}"
         )
-    m = len(snapshot.state.values[0]) if snapshot.state.values else 0
-    if m and problem.senses(m) != saved.senses(m):
-        raise ValueError(f"fun must minimise and maximise as it did when {path} was saved")
     if problem.constrained != saved.constrained:
         saved_how = "with" if saved.constrained else "without"
         raise ValueError(f"constraints must be as they were: {path} was saved {saved_how} them")
-    if not saved.benchmark and not signature:
+
+
+def _run_of(path: Path, snapshot: Snapshot, problem: IntegerProblem, backend: str) -> Run:
+    saved, m = snapshot.problem, len(next(iter(snapshot.state.values), ()))
+    if m and problem.senses(m) != saved.senses(m):
+        raise ValueError(f"fun must minimise and maximise as it did when {path} was saved")
+    if not saved.benchmark and not snapshot.signature:
         problem = problem.changed(benchmark=None, target=None, ends_by_itself=False)
     run = Run(problem, snapshot.settings, backend, snapshot)
     if run.engine.size != len(snapshot.state.points):
-        raise checkpoint.CheckpointError(f"{path} is damaged: one member dominates another")
+        raise CheckpointError(f"{path} is damaged: one member dominates another")
+    for x in run.failed_before.intersection(run.finished):
+        run.enter(run.finished[x])
     return run
 
 
-def warn_if_changed(run: Run, path: Path) -> None:
+def stored_rows(run: Run) -> Iterator[Row]:
+    """All that is known, since a run without a history has only its members. Later rows win."""
+    engine = run.engine
+    if engine.violation is not None and run.problem.constrained:
+        yield Row(engine.stand_ins[0], None)
+    X, F, *_ = engine.front()
+    yield from map(Row, map(tuple, X.tolist()), map(tuple, F.tolist()))
+    yield from run.record.rows()
+    yield from run.finished.values()
+
+
+def check_stored(run: Run, evaluator: Evaluator, earlier: Earlier | None = None) -> Verdict:
+    """If the values hold, the record gets the fingerprint of the functions as they are now."""
+    problem, record = run.problem, run.record
+    if (now := fingerprint_of(problem)) is None:
+        return Verdict()
+    before, record.fingerprint = record.fingerprint, None
+    rows = earlier.rows if earlier else stored_rows(run)
+    front, others = front_and_others(problem, rows, run.backend)
+    verdict = verdict_on(problem, front, others, before, now, evaluator.rows_at)
+    record.fingerprint = verdict.fingerprint
+    return verdict
+
+
+def warn_if_changed(run: Run, path: Path, verify: bool) -> None:
     """A warning and no error, since a noisy objective may go on from a checkpoint too."""
-    try:
-        difference = member_mismatch(run, {})
-    except Exception as error:
-        difference = f"evaluating a member again raised {error!r}"
-    if difference:
+    if not verify:
+        run.record.fingerprint = None
+        return
+    verdict = check_stored(run, Evaluator(run.problem, skips_errors=True))
+    if verdict.difference:
         warn(
-            f"the objective no longer gives the saved values of {path}: {difference}. "
+            f"the objective no longer gives the saved values of {path}: {verdict.difference}. "
             f"The front will mix both. {TURN_OFF}"
         )
+    if verdict.doubt:
+        warn(f"{path} may hold stale values. {verdict.doubt} {TURN_OFF}")

@@ -20,6 +20,8 @@ from csemo._support.seeds import Rng, seed_of
 from .laws import DEFAULT_STEP, StepLaw, TableLaw, checked_law, law_named
 
 MAX_ADAPTIVE_VARIABLES = 10_000
+MAX_ADAPTIVE_OBJECTIVES = 10_000
+"""It keeps the best member in each objective, which takes 8 m**2 bytes."""
 LEAST_RATE = 1e-9
 
 
@@ -96,6 +98,7 @@ def settings_of(
     elif problem.n > MAX_ADAPTIVE_VARIABLES:
         raise ValueError(f"the {name} algorithm takes up to {MAX_ADAPTIVE_VARIABLES:,} variables")
     else:
+        require_few_objectives(len(problem.senses(1)))
         starts = tuple(dict.fromkeys(starts))
     rules = Rules(
         n=problem.n,
@@ -114,6 +117,14 @@ def settings_of(
     if rules.skip and (reason := _against_skipping(problem, settings)):
         raise ValueError(f"skip=True {reason}")
     return settings
+
+
+def require_few_objectives(m: int) -> None:
+    if m > MAX_ADAPTIVE_OBJECTIVES:
+        raise ValueError(
+            f"fun has {m:,} objectives, and solve takes up to {MAX_ADAPTIVE_OBJECTIVES:,}. "
+            "Does it return its raw data in place of their summary?"
+        )
 
 
 def checked_rate(rate: object, algorithm: str, n: int) -> float | None:

@@ -10,14 +10,15 @@ from csemo._backends.reference.rudolph import rudolph_values
 from csemo._problems.forms import Description, problem_of
 from csemo._problems.integer_problem import IntegerProblem
 from csemo._problems.rudolph import RudolphBenchmark
+from csemo._record.row import Row
 from csemo._results.result import Result
 from csemo._support.seeds import Rng, seed_of
 
 from .laws import BilateralGeometric, PowerLaw, StepLaw, UnitStep
-from .run import NO_LIMIT, Run
+from .running.loop import Loop
+from .running.run import NO_LIMIT, Run
+from .running.stop_rules import SLICE, checked_budget, schedule_of
 from .settings import Settings, settings_of
-from .stop_rules import SLICE, checked_budget, schedule_of
-from .supervisor import Supervisor
 
 
 def short_run(
@@ -33,14 +34,14 @@ def short_run(
     run = Run(problem, Settings(settings.rules, settings.starts, seed_of(rng), False), "compiled")
     (start,), limit = settings.starts, checked_budget(budget) or NO_LIMIT
     try:
-        run.count(start, rudolph_values(fun.a, start), (), queued=True)
+        run.count(Row(start, rudolph_values(fun.a, start)), queued=True)
         run.engine.advance(run.required_objective(), limit, SLICE, False)
         if run.engine.done:
             return run.result("front_covered")
     except BaseException as error:
-        Supervisor(run).rescue(error, None)
+        Loop(run).rescue(error)
         raise
-    return Supervisor(run).follow(schedule_of(budget))
+    return Loop(run).follow(schedule_of(budget))
 
 
 _LAWS = UnitStep, BilateralGeometric, PowerLaw

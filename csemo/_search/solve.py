@@ -1,30 +1,33 @@
 """The best front that csemo can find, in one call."""
 
-from contextlib import nullcontext
+import os
+import time
+from contextlib import ExitStack
+from pathlib import Path
 
 from csemo._backends import backend_named
-from csemo._backends.contract import Point
+from csemo._evaluation.evaluator import Evaluator, evaluator_of
+from csemo._evaluation.failures import skips_errors
+from csemo._evaluation.pools import ExecutorLike
 from csemo._problems.bounds import BoundsLike
 from csemo._problems.forms import Description, FunLike, SensesLike, UserFunction, problem_of
-from csemo._problems.integer_problem import Outcome
+from csemo._problems.integer_problem import IntegerProblem
 from csemo._problems.problem import StartsLike
+from csemo._record.checkpoint import is_checkpoint, writing
+from csemo._record.earlier_results import Earlier, Evaluated, earlier_results
+from csemo._record.staleness import TURN_OFF, Verdict
 from csemo._results.result import Result
-from csemo._support.arguments import flag, integer
-from csemo._support.files import PathLike
+from csemo._support.arguments import flag
+from csemo._support.files import PathLike, path_of
 from csemo._support.seeds import Rng
 from csemo._support.user_warnings import warn
-from csemo._workers.failures import skips_errors
-from csemo._workers.pools import ExecutorLike, workers_of
 
-from .dispatcher import Dispatcher
-from .earlier_results import Evaluated, earlier_results
-from .progress import Callback
-from .resume import continued_run
-from .run import Run
+from .resume import check_stored, continued_run, stored_run
+from .running.loop import Loop
+from .running.progress import Callback
+from .running.run import Run
+from .running.stop_rules import schedule_of
 from .settings import settings_of
-from .stop_rules import schedule_of
-from .supervisor import Supervisor
-from .verification import TURN_OFF, member_mismatch
 
 
 def solve(
@@ -51,6 +54,9 @@ def solve(
     checkpoint_seconds: float = 60.0,
     verify: bool = True,
     backend: str = "compiled",
+    timeout: float | None = None,
+    in_order: bool = True,
+    retry_failed: bool = False,
 ) -> Result:
     """Find as good a Pareto front as the evaluations allow, with the adaptive algorithm.
 
@@ -60,8 +66,9 @@ def solve(
     Parameters
     ----------
     fun
-        A `Problem`, or a function. For a function, `x0`, `bounds`, `maximize`, `constraints` and
-        `as_array` are as for `minimize`. So are `rng`, `progress`, `trace` and `backend`.
+        A `Problem`, or a function such as a `Command`. For a function, `x0`, `bounds`, `maximize`,
+        `constraints` and `as_array` are as for `minimize`. So are `rng`, `progress`, `trace` and
+        `backend`.
     max_evaluations
         A stop rule. `max_seconds`, `callback` and `callback_every` are others, as for `minimize`.
         A run also stops once no point within the bounds is left.
@@ -71,19 +78,30 @@ def solve(
     executor
         Where: "threads" (the default), "processes", any `concurrent.futures.Executor` or a Dask
         `Client`.
+    in_order
+        If False, points enter the search as they finish. No worker then waits for a slow one, and
+        timing may change the result.
+    timeout
+        Seconds for one evaluation. Then it is stopped, with every process that it has started, and
+        is a TimeoutError. A function then runs in processes. A `Command` can run anywhere.
     on_error
-        "skip" counts an evaluation that raises, gives NaN or kills its worker, and goes on.
+        "skip" counts an evaluation that raises, gives NaN, times out or kills its worker, and goes
+        on.
+    retry_failed
+        Evaluate the stored failures again. They cost no budget a second time.
     evaluated
-        Earlier results, which are not evaluated or counted again: a `Result`, a `History`, a
-        DataFrame with their columns, or (X, F) or (X, F, G) with a row for each point.
+        Earlier results, which are not evaluated or counted again: a `Result`, a `History`, the path
+        of a checkpoint or of a CSV file, a DataFrame with the columns of `to_frame`, or (X, F) or
+        (X, F, G) with a row for each point.
     history
         Keep all evaluated points, as `Result.history`.
     checkpoint
         A file that takes each evaluation as it ends, and the whole state each `checkpoint_seconds`.
-        If it exists, the run goes on from it.
+        If it exists, the run goes on from it. `load` opens it without the problem.
     verify
-        Evaluate one point of `evaluated` or of the checkpoint again, and refuse to go on if it has
-        other values now. At the end, call `constraints` once more, as `minimize` does.
+        Evaluate some points of `evaluated` or of the checkpoint again, and refuse to go on if one
+        has other values now. They are up to 12, or up to 256 if the code or the data of `fun` may
+        have changed. At the end, call `constraints` once more, as `minimize` does.
 
     Notes
     -----
@@ -100,42 +118,73 @@ def solve(
     if problem.fun is None:
         raise ValueError("fun is None: pass an objective, or use an Optimizer's ask() and tell()")
     settings = settings_of(problem, algorithm="adaptive", rng=rng, trace=trace, history=history)
-    schedule = schedule_of(
-        max_evaluations,
-        max_seconds,
-        callback,
-        callback_every,
-        progress,
-        checkpoint,
-        checkpoint_seconds,
-    )
-    skips, verify = skips_errors(on_error), flag(verify, "verify")
-    in_caller = executor is None and (workers is None or integer(workers, "workers", 1) == 1)
-    earlier = {} if evaluated is None else earlier_results(evaluated, problem)
-    path = schedule.checkpoint if schedule.checkpoint and schedule.checkpoint.exists() else None
-    finished: dict[Point, Outcome] = {}
-    if path:
-        run, finished = continued_run(path, problem, settings, rng is not None, backend)
-        if not run.logbook.began_with(list(earlier)):
-            raise ValueError(f"evaluated must be as it was when {path} was begun")
-    else:
-        run = Run(problem, settings, backend)
-        for x, outcome in earlier.items():
-            run.recall(x, outcome)
-    schedule.require_an_end(run)
-    if verify and (difference := member_mismatch(run, finished if path else earlier)):
-        source = f"checkpoint: {path} has" if path else "evaluated has"
+    stops = max_evaluations, max_seconds, callback, callback_every
+    schedule = schedule_of(*stops, progress, checkpoint, checkpoint_seconds)
+    skips, verify, path = skips_errors(on_error), flag(verify, "verify"), schedule.checkpoint
+    in_order, retry_failed = flag(in_order, "in_order"), flag(retry_failed, "retry_failed")
+    with ExitStack() as stack:
+        evaluator = stack.enter_context(evaluator_of(problem, executor, workers, skips, timeout))
+        evaluator.deadline = time.monotonic() + schedule.max_seconds
+        journal = stack.enter_context(writing(path, problem)) if path else None
+        earlier = None if evaluated is None else _earlier(evaluated, path, problem, backend)
+        if path and path.is_file():
+            run = continued_run(path, problem, settings, rng is not None, backend)
+            either = (earlier.rows, earlier.rows + earlier.failed) if earlier else ()
+            if either and not any(map(run.record.began_with, either)):
+                raise ValueError(f"evaluated must be as it was when {path} was begun, or left out")
+            source, earlier = f"checkpoint: {path}", None
+        else:
+            run, source = Run(problem, settings, backend), "evaluated"
+        if earlier:
+            _begin_with(earlier, run, retry_failed)
+        schedule.require_an_end(run)
+        if verify:
+            _require_fresh(run, evaluator, source, earlier)
+        else:
+            run.record.fingerprint = None
+        return Loop(run, verify, None, evaluator, journal, in_order).follow(schedule, retry_failed)
+
+
+def _earlier(
+    given: object, checkpoint: Path | None, problem: IntegerProblem, backend: str
+) -> Earlier:
+    if isinstance(given, str | os.PathLike):
+        given = path = path_of(given, "evaluated")
+        if not path.is_file():
+            raise FileNotFoundError(f"evaluated: there is no file {path}")
+        if checkpoint and checkpoint.resolve() == path.resolve():
+            raise ValueError("evaluated and checkpoint must be two files: the second is written to")
+        if is_checkpoint(path):
+            run, stop_reason = stored_run(path, backend, like=problem)
+            given = run.result(stop_reason)
+    return earlier_results(given, problem, backend)
+
+
+def _begin_with(earlier: Earlier, run: Run, retry_failed: bool) -> None:
+    """Failures are left out, and so may be proposed again, unless they are to be retried."""
+    rows = earlier.rows + earlier.failed * retry_failed
+    run.record.recalled, run.record.fingerprint = len(rows), earlier.fingerprint
+    for row in rows:
+        run.recall(row)
+    run.failed_before = {row.x for row in run.record.failed}
+
+
+def _require_fresh(run: Run, evaluator: Evaluator, source: str, earlier: Earlier | None) -> None:
+    try:
+        is_torn = earlier and earlier.conflict
+        verdict = Verdict(is_torn) if is_torn else check_stored(run, evaluator, earlier)
+    except Exception as error:
+        error.add_note(f"It arose when a stored point was evaluated again. {TURN_OFF}")
+        raise
+    if verdict.difference:
+        hints = [f"It has changed in {', '.join(verdict.changes[:3])}."] * bool(verdict.changes)
+        if earlier and earlier.ignored:
+            hints.append(
+                f"Do they depend on its column {earlier.ignored[0]!r}, which is no variable?"
+            )
         raise ValueError(
-            f"{source} values that the objective does not give: {difference}. "
-            f"If the objective is noisy, {TURN_OFF}"
+            f"{source} has values that the objective does not give: {verdict.difference}. "
+            f"{' '.join([*hints, 'If the objective is noisy,'])} {TURN_OFF}"
         )
-    if in_caller and not skips and not schedule.checkpoint:
-        return Supervisor(run, verify=verify).follow(schedule)
-    with nullcontext() if in_caller else workers_of(executor, workers) as pool:
-        dispatcher = Dispatcher(
-            run, path, verify, workers=pool, skips_errors=skips, finished=finished
-        )
-        result = dispatcher.follow(schedule)
-    if result.failures and result.failures == result.evaluations:
-        warn(f"Every evaluation failed. The first: {next(iter(run.logbook.failures.values()))}")
-    return result
+    if verdict.doubt:
+        warn(f"{source} may hold stale values. {verdict.doubt} {TURN_OFF}")

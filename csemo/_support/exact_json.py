@@ -1,8 +1,16 @@
-"""Exact numbers in JSON. Those that a reader would round or refuse are stored as strings."""
+"""Values in JSON, with nothing rounded.
+
+`encode` is for numbers: those that a reader would round or refuse become strings. `tagged` is for
+users' values, among which a string must stay a string.
+"""
 
 import math
+import re
+from collections.abc import Mapping
 from itertools import chain
 from typing import Any
+
+import numpy as np
 
 
 def _is_plain_table(rows: Any) -> bool:
@@ -37,3 +45,41 @@ def decode(item: Any) -> Any:
     if isinstance(item, str) and item.startswith(("0x", "-0x")):
         return int(item, 16)
     return float(item) if item in ("inf", "-inf") else item
+
+
+def tagged(value: object) -> Any:
+    """What JSON has no form for becomes an object with one key, which names its kind."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if value is None or type(value) in (str, bool):
+        return value
+    if type(value) is int or isinstance(value, float):
+        is_plain = abs(value) <= 2**53 if isinstance(value, int) else math.isfinite(value)
+        return value if is_plain else {"number": encode(value) if value == value else "nan"}
+    if isinstance(value, list | tuple):
+        items = list(map(tagged, value))
+        return items if isinstance(value, list) else {"tuple": items}
+    if isinstance(value, Mapping):
+        return {"dict": [[tagged(key), tagged(item)] for key, item in value.items()]}
+    return {"text": label(value)}
+
+
+def untagged(item: Any) -> Any:
+    """An object that was stored as its text comes back as that text."""
+    if isinstance(item, list):
+        return list(map(untagged, item))
+    if not isinstance(item, dict):
+        return item
+    ((kind, content),) = item.items()
+    if kind == "number":
+        return math.nan if content == "nan" else decode(content)
+    if kind == "tuple":
+        return tuple(map(untagged, content))
+    return dict(map(untagged, content)) if kind == "dict" else str(item["text"])
+
+
+def label(value: object) -> str:
+    """Its text, less what differs from one process to the next."""
+    if isinstance(value, set | frozenset):
+        return "{" + ", ".join(sorted(map(label, value))) + "}"
+    return re.sub(r" at 0x[0-9a-fA-F]+", "", str(value))

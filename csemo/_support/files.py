@@ -29,26 +29,35 @@ def require_place(path: Path, name: str) -> None:
         raise FileNotFoundError(f"{name}: the folder {path.parent} does not exist")
 
 
+def disk_error(error: OSError, path: Path, what_is_safe: str) -> OSError:
+    """The same kind of error, but one that names the user's file."""
+    return OSError(error.errno, f"{error.strerror or error}, in writing {path}. {what_is_safe}")
+
+
 @contextmanager
-def replacing(path: Path) -> Iterator[TextIO]:
+def replacing(path: Path, what_is_safe: str = "") -> Iterator[TextIO]:
     """A text file that takes the place of `path` once the block ends without an error."""
     require_place(path, "path")
     if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
         with path.open("w", encoding="utf-8", newline="") as file:
             yield file
         return
-    path = path.resolve()
-    draft = path.with_name(f".{path.name}.{os.urandom(4).hex()}{DRAFT_SUFFIX}")
+    target = path.resolve()
+    draft = target.with_name(f".{target.name}.{os.urandom(4).hex()}{DRAFT_SUFFIX}")
     try:
-        with draft.open("x", encoding="utf-8", newline="") as file:
-            if path.exists():
-                shutil.copymode(path, draft)
+        with draft.open("x", encoding="utf-8", errors="backslashreplace", newline="") as file:
+            if target.exists():
+                shutil.copymode(target, draft)
             yield file
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(path)
+        draft.replace(target)
+    except OSError as error:
+        safe = what_is_safe or "The file is as it was before."
+        raise disk_error(error, path, safe if target.exists() else "It was not made.") from None
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
 
 
 def remove_drafts_of(path: Path) -> None:

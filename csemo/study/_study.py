@@ -18,8 +18,8 @@ from csemo._problems.forms import Coordinates, Description, FunLike, UserFunctio
 from csemo._results.archive import ParetoArchive
 from csemo._results.result import Result
 from csemo._results.trace import Trace
-from csemo._search.stop_rules import schedule_of
-from csemo._search.supervisor import Supervisor
+from csemo._search.running.loop import Loop
+from csemo._search.running.stop_rules import schedule_of
 from csemo._support.arguments import integer, nearest_float, shown
 from csemo._support.exact_json import decode
 from csemo._support.files import PathLike, path_of
@@ -233,8 +233,8 @@ class Study:
             resample,
             newest_stream=plan.newest_stream,
         )
-        again = job.run(s, int(s.seeds(plan.seed, np.array([number]))[0]))
-        result = Supervisor(again, verify=False).follow(schedule_of(plan.max_evaluations))
+        again = job.run(s, s.seed_of(plan.seed, number))
+        result = Loop(again, verify=False).follow(schedule_of(plan.max_evaluations))
         row = self._outcomes.row(s, number)
         if row and (row != row_of(again) or not self._has_front(s, number, result)):
             cause = "Is it the same objective, and deterministic?" if stored else "Was it edited?"

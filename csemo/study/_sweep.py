@@ -6,28 +6,28 @@ from typing import Any
 
 from csemo._backends import backend_named
 from csemo._backends.contract import NO_LAW
+from csemo._evaluation.failures import skips_errors
+from csemo._evaluation.pools import ExecutorLike, workers_of
 from csemo._problems.bounds import BoundsLike
 from csemo._problems.families import Family, member
 from csemo._problems.forms import Description, FunLike, SensesLike, UserFunction, problem_of
 from csemo._problems.problem import StartsLike
+from csemo._record.fingerprint import fingerprint_of
 from csemo._search.laws import StepLaw
-from csemo._search.stop_rules import checked_budget
-from csemo._search.verification import TURN_OFF
+from csemo._search.running.stop_rules import checked_budget
 from csemo._support.arguments import flag, integer
 from csemo._support.files import PathLike, path_of
 from csemo._support.seeds import MAX_SEED_BITS
 from csemo._support.user_warnings import warn
-from csemo._workers.failures import skips_errors
-from csemo._workers.pools import ExecutorLike, workers_of
 
 from ._execution.batch import Job
-from ._execution.recheck import Problems, stored_mismatches
+from ._execution.recheck import Problems, disturbances, require_fresh
 from ._execution.runner import Runner
 from ._folder import manifest
 from ._folder.store import writing
 from ._plan.grid import Axis, Mutations, benchmark_grid, objective_grid, parameter_grid, steps_of
-from ._plan.objective_identity import NOISY, family_identity, identity
-from ._plan.plan import MAX_RUNS, Entry, Plan, StudyError, instance_key
+from ._plan.objective_identity import NOISY, family_identity, identity, values_at_x0
+from ._plan.plan import MAX_RUNS, Entry, Plan, instance_key
 from ._study import Study
 
 
@@ -106,7 +106,8 @@ def sweep(
     on_error
         "skip" records a run in which your objective raises an error as failed, and goes on.
     verify
-        Evaluate two stored members again before going on, and after using several threads.
+        Evaluate stored members again before going on, as `solve` does, and after using several
+        workers. If the code or the data of `fun` has changed, repeat three stored runs too.
     """
     steps, mutations = steps_of(step, mean_step), Mutations(rate, boundary, skip)
     mutations.require_a_use(algorithm)
@@ -127,7 +128,10 @@ def sweep(
                 "a, n and start are for Rudolph's benchmark, not for your own objective: "
                 "that takes its axes as parameters={...} (--param)"
             )
-        problems, objective = _own_problems(description, parameters, resample, backend, out)
+        checks = skips_errors(on_error), flag(verify, "verify")
+        problems, objective = _own_problems(
+            description, parameters, resample, backend, out, *checks
+        )
         if max_evaluations is None and not all(p.target for p in problems.values()):
             raise ValueError("a sweep on your own objective needs max_evaluations, or a target")
         if any(p.runs_python for p in problems.values()) and executor is None and workers is None:
@@ -143,7 +147,13 @@ def sweep(
 
 
 def _own_problems(
-    given: Description, parameters: object, resample: bool, backend: str, out: PathLike
+    given: Description,
+    parameters: object,
+    resample: bool,
+    backend: str,
+    out: PathLike,
+    skips: bool,
+    verify: bool,
 ) -> tuple[Problems, dict[str, Any]]:
     """The problems, and what identifies them."""
     folder = path_of(out, "out")
@@ -152,11 +162,14 @@ def _own_problems(
     for point in [()] if parameters is None else parameter_grid(parameters):
         one = given._replace(fun=member(given.fun, dict(point))) if point else given
         problems[point] = problem_of(one, backend)
+        instances[point] = identity(one, problems[point], resample)
+        instances[point]["fingerprint"] = fingerprint_of(problems[point]) if verify else None
+    for point, problem in problems.items():
         # A folder that has seen the objective be noisy, or not, spares one look at the start.
         seen = (stored or {}).get("instances", {}).get(instance_key(point)) if point else stored
-        instances[point] = identity(one, problems[point], resample, backend, seen is not None)
-        if seen and seen.get("values_at_x0") == NOISY:
-            instances[point]["values_at_x0"] = NOISY
+        before = (seen or {}).get("values_at_x0")
+        now = values_at_x0(problem, backend, skips, looks=1 if before else 2)
+        instances[point]["values_at_x0"] = before if before == NOISY else now or before
     if parameters is None:
         return problems, instances[()]
     if len({problem.target is None for problem in problems.values()}) > 1:
@@ -203,24 +216,18 @@ def carry_out(
     skips, verify = skips_errors(on_error), flag(verify, "verify") and bool(problems)
     jobs = _jobs(plan, problems or {}, backend, verify)
     with workers_of(executor, workers) as pool, writing(folder, plan, extend) as store:
-        for difference, is_noisy in stored_mismatches(store, problems) if verify else ():
-            message = f"{folder} holds values that the objective does not give: {difference}."
-            if not is_noisy:
-                raise StudyError(f"{message} Choose another folder. If it is noisy, {TURN_OFF}")
-            warn(f"{message} It is noisy, so a change of it would go unnoticed. {TURN_OFF}")
-        store.begin(retry_failed=not skips)
         jobs = {k: replace(job, newest_stream=store.plan.newest_stream) for k, job in jobs.items()}
+        if verify:
+            require_fresh(store, problems or {}, jobs, skips)
+        store.begin(retry_failed=not skips)
         before, runner = len(store.outcomes), Runner(store, jobs, pool, skips)
         runner.run(progress)
         store.put_in_order()
         for doubt in runner.doubts:
             warn(doubt)
         in_parallel = pool.size() > 1 and len(store.outcomes) > before and not runner.doubts
-        for difference, _ in stored_mismatches(store, problems) if verify and in_parallel else ():
-            warn(
-                f"{folder} holds values that the objective does not give: {difference}. If it "
-                f"keeps a state or writes a file, workers may have disturbed each other. {TURN_OFF}"
-            )
+        for doubt in disturbances(store, problems or {}) if verify and in_parallel else ():
+            warn(doubt)
     return Study._of(folder, store.outcomes)
 
 

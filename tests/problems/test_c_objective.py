@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import csemo
-from csemo._problems.c_objective import PROTOTYPE
+from csemo._problems.native.c_objective import PROTOTYPE
 
 from oracles import essence, spheres
 

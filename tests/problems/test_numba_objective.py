@@ -30,7 +30,7 @@ def test_it_is_called_directly_and_the_run_is_the_same(fun, as_array):
     optimizer._run.objective = objective._replace(fun=lambda x: calls.append(x) or objective.fun(x))
     result = optimizer.run(max_evaluations=3000)
     assert essence(result) == essence(csemo.minimize(fun, **options, max_evaluations=3000))
-    assert len(calls) == 1 or result.exact_F.max() > 2**53
+    assert not calls or result.exact_F.max() > 2**53
     assert objective.native
 
 

@@ -21,8 +21,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import csemo
-from csemo._search import logbook
-from csemo._search.checkpoint import digest
+from csemo._record import record
+from csemo._record.checkpoint import digest
 
 from oracles import (
     DATA,
@@ -274,7 +274,7 @@ def test_any_damage_with_a_right_checksum_is_refused_or_harmless(data):
 
 
 def test_a_full_history_says_so(monkeypatch, backend):
-    monkeypatch.setattr(logbook, "MAX_LOGGED", 100)
+    monkeypatch.setattr(record, "MAX_NUMBERS", 100)
     with pytest.warns(UserWarning, match="ends after 20 points"):
         assert not csemo.solve(spheres, **OPTIONS, backend=backend).history.complete
     assert csemo.solve(spheres, **OPTIONS, history=False).history is None

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import csemo
-from csemo._workers import pools
+from csemo._evaluation import pools
 from csemo.study import Study, StudyError, report, sweep
 
 from oracles import DATA, Recorded, shelf_problem, spheres

@@ -203,7 +203,7 @@ def test_a_damaged_or_newer_manifest_is_named():
         text[:200]: "damaged",
         "{}": "not the manifest",
         text.replace('"a": 5', '"a": 6'): "changed",
-        json.dumps({**document, "version": 3}): "upgrade",
+        json.dumps({**document, "version": 99}): "upgrade",
         json.dumps({**document, "stream_version": 99}): "upgrade",
     }
     for content, message in cases.items():

@@ -68,8 +68,8 @@ def test_finished_runs_are_kept_when_the_objective_fails_and_are_not_done_again(
         sweep("out", **grid)
     done, before = len(Study("out")), len(calls)
     assert 7 <= done < 20
-    sweep("out", **grid)
-    assert len(calls) - before == 3 + 10 * (20 - done)  # x0, and two stored members
+    sweep("out", **grid, verify=False)
+    assert len(calls) - before == 1 + 10 * (20 - done)  # and x0
     assert table("out") == table(sweep("fresh", **grid).folder)
 
 

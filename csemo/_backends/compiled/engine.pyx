@@ -11,7 +11,7 @@ from .algorithms.base import algorithm_named
 cimport cython
 from cpython.float cimport PyFloat_AS_DOUBLE
 from cpython.ref cimport Py_INCREF
-from cpython.time cimport monotonic
+from cpython.time cimport monotonic, time
 from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
 from libc.math cimport NAN, isnan
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uintptr_t
@@ -120,7 +120,12 @@ cdef class Engine:
 
     cdef inline int make_offspring(self, int64_t limit) except -1 nogil:
         self.is_latest = True
-        return self.algorithm.propose(self.parents, &self.offspring[0], &self.counts, limit)
+        cdef int is_new = self.algorithm.propose(
+            self.parents, &self.offspring[0], &self.counts, limit
+        )
+        if self.logged.room > 0:
+            self.logged.started = time()
+        return is_new
 
     cdef tuple offspring_tuple(self):
         cdef tuple x = PyTuple_New(self.n)
@@ -232,8 +237,11 @@ cdef class Engine:
     def keep_log(self, int64_t room):
         self.logged.room = room
 
-    def log(self):
-        return self.logged.arrays(self.n_objectives or 0)
+    def take_log(self):
+        cdef Log fresh = Log(self.n)
+        taken, fresh.room = self.logged.arrays(self.n_objectives or 0), self.logged.room
+        self.logged = fresh
+        return taken
 
     def express(self, turn, queue, pending):
         return Express(self, turn, queue, pending)

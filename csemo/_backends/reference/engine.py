@@ -3,8 +3,6 @@
 import time
 from collections.abc import Callable, Sequence, Sized
 
-import numpy as np
-
 from csemo._backends.contract import (
     Coverage,
     Log,
@@ -18,10 +16,9 @@ from csemo._backends.contract import (
     Turn,
     Values,
 )
-from csemo._support.arguments import nearest_float
 
 from .algorithms.base import algorithm_of
-from .population import exact_array
+from .log import log_of
 from .search import Search
 
 
@@ -67,7 +64,12 @@ class Engine(Search):
         return x
 
     def propose(self, limit: int) -> Point | None:
-        return self.algorithm.propose(self) if self.evaluations < limit else None
+        undo = self.bookmark()
+        try:
+            return self.algorithm.propose(self) if self.evaluations < limit else None
+        except KeyboardInterrupt:
+            undo()
+            raise
 
     def offer(self, x: Point, f: Values | None, g: Values) -> None:
         undo = self.bookmark()
@@ -84,21 +86,13 @@ class Engine(Search):
     def keep_log(self, room: int) -> None:
         self.log_room = room
 
-    def log(self) -> Log:
-        entries, entry = [], self.logged
+    def take_log(self) -> Log:
+        entries, entry, self.logged = [], self.logged, None
         while entry:
             entries.append(entry)
             entry = entry.before
         entries.reverse()
-        G = np.full((len(entries), max((len(z.g) for z in entries), default=0)), np.nan)
-        for row, z in zip(G, entries, strict=True):
-            row[: len(z.g)] = list(map(nearest_float, z.g))
-        return Log(
-            np.array([z.x for z in entries], np.int64).reshape(-1, self.rules.n),
-            np.array([z.f is not None for z in entries], bool),
-            exact_array([z.f for z in entries if z.f is not None], self.n_objectives or 0),
-            G,
-        )
+        return log_of(entries, self.rules.n)
 
     def advance(self, objective: Objective, limit: int, seconds: float, punctual: bool) -> None:
         deadline, undo, begun = time.monotonic() + seconds, self.bookmark(), False

@@ -1,5 +1,6 @@
 """What all algorithms share: the counts, the population, the constraints and the target."""
 
+import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -26,6 +27,8 @@ class Logged(NamedTuple):
     x: Point
     f: Values | None
     g: Values
+    started: float
+    seconds: float
     before: "Logged | None"
 
 
@@ -46,7 +49,7 @@ class Search:
         self.is_covered = np.zeros(len(self.goals), bool)
         self.coverage = Coverage()
         self.logged: Logged | None = None
-        self.log_room = 0
+        self.log_room, self.started = 0, 0.0
 
     def parents(self) -> list[Point]:
         return [z.x for z in self.population] or self.stand_ins
@@ -63,7 +66,7 @@ class Search:
 
     def evaluate(self, y: Point, objective: Objective) -> tuple[Values | None, Values]:
         """The objective's values, or None if y is infeasible; and the constraints' values."""
-        self.unevaluated, f, g = y, None, Values()
+        self.unevaluated, self.started, f, g = y, time.time(), None, Values()
         if objective.constraints:
             g = objective.check_constraints(objective.constraints(y), y)
         if not total_violation(g):
@@ -86,7 +89,7 @@ class Search:
         """Close an evaluation, after the population has had its say."""
         self.evaluations, self.unevaluated = self.evaluations + 1, None
         if self.log_room > 0:
-            self.logged = Logged(y, f, g, self.logged)
+            self.logged = Logged(y, f, g, self.started, time.time() - self.started, self.logged)
             self.log_room -= len(y) + len(f or ()) + len(g)
         violation = total_violation(g)
         if f is not None:

@@ -10,17 +10,19 @@ import numpy as np
 
 from csemo._backends import benchmark_engine
 from csemo._backends.contract import NEWEST_STREAM, NO_LAW, IntArray, Rules
+from csemo._evaluation.command import Limits, limited
+from csemo._evaluation.failures import USER_ERRORS, portable
+from csemo._evaluation.pools import is_abandoned
 from csemo._problems.bounds import checked_box
 from csemo._problems.forms import Description, problem_of
 from csemo._problems.in_file import place_of
 from csemo._problems.integer_problem import IntegerProblem
 from csemo._results.fronts import sorted_front
-from csemo._search.run import NO_LIMIT, Run
+from csemo._search.running.doubts import doubts_about
+from csemo._search.running.loop import Loop
+from csemo._search.running.run import NO_LIMIT, Run
+from csemo._search.running.stop_rules import SLICE, schedule_of
 from csemo._search.settings import Settings, settings_of
-from csemo._search.stop_rules import SLICE, finish
-from csemo._search.verification import doubts_about
-from csemo._workers.failures import USER_ERRORS, portable
-from csemo._workers.pools import is_abandoned
 from csemo.study._folder import details
 from csemo.study._outcomes import FIELDS
 from csemo.study._plan.plan import Setting
@@ -107,6 +109,17 @@ def execute(batch: Batch, cancel: threading.Event | None = None) -> Finished:
         error.add_note(f"It arose in run {batch.runs[len(rows)]} of setting {batch.setting.key}.")
     table = np.array(rows, np.int64).reshape(-1, len(FIELDS))
     return Finished(table, lines, time.monotonic() - start, error, tuple(doubts))
+
+
+def finish(run: Run, max_evaluations: int | None, cancelled: Callable[[], bool]) -> str:
+    """Go to the stop, and return its reason."""
+    with limited(Limits(None, cancelled)):
+        try:
+            return Loop(run).iterate(schedule_of(max_evaluations), cancelled)
+        except USER_ERRORS:
+            if cancelled():
+                return "interrupted"
+            raise
 
 
 def _in_one_engine(batch: Batch, cancelled: Callable[[], bool]) -> IntArray:

@@ -6,10 +6,11 @@ from concurrent.futures import Future
 from contextlib import suppress
 from itertools import islice
 
+from csemo._evaluation.failures import described, is_death
+from csemo._evaluation.pools import Workers
+from csemo._evaluation.tasks import Tasks
+from csemo._support.ctrl_c import ctrl_c_held_back
 from csemo._support.progress_bar import progress_bar
-from csemo._workers.failures import described, is_death
-from csemo._workers.pools import Workers
-from csemo._workers.tasks import Tasks, ctrl_c_held_back
 from csemo.study._folder.store import Store
 
 from .batch import Batch, Finished, Job, execute
@@ -49,14 +50,14 @@ class Runner:
                 while True:
                     show(self.done / total, f"{self.done:,} of {total:,}")
                     room = max(0, 2 * self.workers.size() - len(self.tasks))
-                    with ctrl_c_held_back():
+                    with ctrl_c_held_back() as pressed:
                         ready, self.again = [*self.again, *islice(batches, room)], []
                         for batch in ready:
                             self.tasks.submit(batch, execute, batch, self.workers.cancel)
                         if not self.tasks:
                             return
                         if done := self.tasks.next_done(0.1):
-                            self.collect(*done)
+                            self.collect(*done, is_stopping=bool(pressed))
         except BaseException as error:
             self.wind_down()
             error.add_note(
@@ -64,7 +65,10 @@ class Runner:
             )
             raise
 
-    def collect(self, batch: Batch, future: Future[Finished]) -> None:
+    def collect(self, batch: Batch, future: Future[Finished], is_stopping: bool) -> None:
+        """While it stops, no run counts as failed: Ctrl-C reaches the objective's programs too."""
+        if is_stopping and future.exception():
+            return
         if self.skips_errors and (death := future.exception()) and is_death(death):
             if len(batch.runs) == 1:
                 self.fail(batch, death)
@@ -78,7 +82,7 @@ class Runner:
             self.done += count
             fitting = int(count * BATCH_SECONDS / max(finished.seconds, 1e-6))
             self.batch_sizes[batch.setting.key] = max(1, min(fitting, 50 * count, MAX_BATCH))
-        if finished.error:
+        if finished.error and not is_stopping:
             self.fail(batch._replace(runs=batch.runs[count:]), finished.error)
 
     def fail(self, batch: Batch, error: BaseException) -> None:
@@ -100,4 +104,4 @@ class Runner:
             while done := self.tasks.next_done(deadline - time.monotonic()):
                 if not self.store.is_torn:
                     with suppress(BaseException):  # the first error is the one to report
-                        self.collect(*done)
+                        self.collect(*done, is_stopping=True)

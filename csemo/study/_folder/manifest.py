@@ -15,16 +15,14 @@ from csemo.study._plan.plan import Entry, Plan, Setting, StudyError
 
 NAME = "manifest.json"
 FORMAT = "csemo-study"
-VERSION = 2
-"""The newest. A study that version 1 can hold is written as that."""
+VERSION = 3
+"""The newest. A study that an earlier version can hold is written as that."""
 
 
 def write(folder: Path, plan: Plan) -> None:
     document = {
         "format": FORMAT,
-        "version": 2
-        if plan.stream > 1 or {"problem", "instances"} & {*(plan.objective or ())}
-        else 1,
+        "version": 3 if plan.objective else 2 if plan.stream > 1 else 1,
         "csemo_version": __version__,
         "stream_version": plan.stream,
         "seed": str(plan.seed),

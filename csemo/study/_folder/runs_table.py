@@ -9,8 +9,8 @@ from operator import itemgetter
 from pathlib import Path
 
 from csemo._backends.contract import NO_LAW, IntArray
-from csemo._results.tables import cell_text
 from csemo._search.laws import BilateralGeometric, TableLaw
+from csemo._support.cells import cell_text
 from csemo._support.files import replacing
 from csemo.study._outcomes import FIELDS, Outcomes
 from csemo.study._plan.grid import label_of

@@ -5,53 +5,28 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-
-from filelock import FileLock, Timeout
+from typing import Any
 
 from csemo._backends.contract import IntArray
-from csemo._support.files import remove_drafts_of
+from csemo._support.files import disk_error, remove_drafts_of
+from csemo._support.locks import locked
 from csemo.study._plan.plan import Plan, Setting, StudyError
 
 from . import details, failed_runs, manifest, runs_table
 
 LOCK = ".lock"
 
-_held: set[int | None] = set()
-
-
-def _let_go() -> None:
-    """In a forked worker, which would keep the locks past their owner's death in filelock 3.20."""
-    for descriptor in filter(None, _held):
-        with Path(os.devnull).open("rb") as nothing:
-            os.dup2(nothing.fileno(), descriptor)
-    _held.clear()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_let_go)
-
 
 @contextmanager
 def writing(folder: Path, plan: Plan, extend: bool) -> Iterator["Store"]:
-    """The operating system holds the lock, so it goes when the process does, however it ends."""
     if folder.exists() and not folder.is_dir():
         raise StudyError(f"{folder} is a file, not a folder")
     folder.mkdir(parents=True, exist_ok=True)
     is_study = (folder / manifest.NAME).exists()
     if not is_study and any(not path.name.startswith(".") for path in folder.iterdir()):
         raise StudyError(f"{folder} is not empty and is not a study: choose another folder")
-    lock = FileLock(folder / LOCK)
-    try:
-        lock.acquire(blocking=False)
-    except Timeout:
-        raise StudyError(f"another process is writing to {folder}") from None
-    descriptor = getattr(getattr(lock, "_context", None), "lock_file_fd", None)
-    _held.add(descriptor)
-    try:
+    with locked(folder / LOCK, folder, StudyError(f"another process is writing to {folder}")):
         yield Store(folder, plan, extend)
-    finally:
-        _held.discard(descriptor)
-        lock.release()
 
 
 class Store:
@@ -61,11 +36,10 @@ class Store:
         self.folder, self.plan = folder, plan
         self.is_torn = False
         """A write did not finish. A file may end in half a line, and nothing may follow that."""
-        is_new, grows = not (folder / manifest.NAME).exists(), False
-        if not is_new:
-            stored = manifest.read(folder)
-            self.plan = replace(plan, newest_stream=stored.newest_stream)
-            grows = self.compare(stored, extend)
+        self.stored = manifest.read(folder) if (folder / manifest.NAME).exists() else None
+        if self.stored:
+            self.plan = replace(plan, newest_stream=self.stored.newest_stream)
+            self.require_to_extend(self.stored, extend)
         self.outcomes, foreign = runs_table.read(folder, self.plan)
         if foreign:
             raise StudyError(
@@ -75,11 +49,16 @@ class Store:
         for part in (manifest, runs_table, details, failed_runs):
             remove_drafts_of(folder / part.NAME)
         self.outcomes.failures = self.failures = failed_runs.read(folder, self.outcomes)
-        self.is_new_plan = is_new or grows
+
+    def stored_objective_of(self, setting: Setting) -> dict[str, Any]:
+        try:
+            return self.stored.objective_of(setting) if self.stored else {}
+        except KeyError:  # its parameters are new
+            return {}
 
     def begin(self, retry_failed: bool) -> None:
         """Until this call, the study's files are as they were."""
-        if self.is_new_plan:
+        if self.plan != self.stored:
             manifest.write(self.folder, self.plan)
         if self.plan.has_details:
             self.match_details_with_rows()
@@ -87,8 +66,7 @@ class Store:
             self.failures.clear()
         self.put_in_order()
 
-    def compare(self, stored: Plan, extend: bool) -> bool:
-        """True if the plan adds to the stored one. An error if it may not replace that."""
+    def require_to_extend(self, stored: Plan, extend: bool) -> None:
         conflicts, additions = self.plan.differences(stored)
         if conflicts or (additions and not extend):
             advice = "" if conflicts else ", or pass extend=True (--extend) to add to it"
@@ -96,7 +74,6 @@ class Store:
                 f"{self.folder} holds a study with different settings: "
                 f"{'; '.join(conflicts + additions)}. Choose another folder{advice}"
             )
-        return self.plan.entries != stored.entries or bool(additions)
 
     def match_details_with_rows(self) -> None:
         """A run that lacks either is done again."""
@@ -122,10 +99,13 @@ class Store:
         self.failures[setting.key, run] = error
 
     def append(self, name: str, lines: Iterable[str]) -> None:
-        with (self.folder / name).open("a", encoding="utf-8", newline="") as file:
-            file.write("".join(lines))
-            file.flush()
-            os.fsync(file.fileno())
+        try:
+            with (self.folder / name).open("a", encoding="utf-8", newline="") as file:
+                file.write("".join(lines))
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise disk_error(error, self.folder / name, "Its earlier rows are whole.") from None
 
     def put_in_order(self) -> None:
         runs_table.write(self.folder, self.outcomes)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from csemo._backends.contract import NEWEST_STREAM, Parameter, Point, stream_of
 from csemo._problems.rudolph import RudolphBenchmark, paper_start
+from csemo._record.signature import differences
 from csemo._search.laws import StepLaw, law_named
 
 SEED_RANGE = 10**15
@@ -82,6 +83,9 @@ class Setting:
         """Consecutive seeds give unrelated runs, since seeding hashes them."""
         return ((self.first_seed(root) + runs) % SEED_RANGE).astype(np.uint64)
 
+    def seed_of(self, root: int, run: int) -> int:
+        return (self.first_seed(root) + run) % SEED_RANGE
+
     def first_seed(self, root: int) -> int:
         return int(_digest([hex(root), *self.identity]), 16) % SEED_RANGE
 
@@ -146,7 +150,7 @@ class Plan:
     def objective_of(self, setting: Setting) -> dict[str, Any]:
         objective = self.objective or {}
         if "instances" in objective:
-            return dict(objective["instances"][instance_key(setting.parameters)])
+            objective = objective["instances"][instance_key(setting.parameters)]
         return objective
 
     def goal(self, setting: Setting) -> int | None:
@@ -163,11 +167,11 @@ class Plan:
             if getattr(self, name) != getattr(stored, name)
         ]
         mine, theirs = self.objective or {}, stored.objective or {}
-        pairs = [("", mine | {"instances": None}, theirs | {"instances": None})]
+        pairs = [("", mine, theirs)]
         for key, instance in mine.get("instances", {}).items():
             pairs.append((f" for {key}", instance, theirs.get("instances", {}).get(key, instance)))
         for place, new, old in pairs:
-            if changed := sorted(key for key in new | old if new.get(key) != old.get(key)):
+            if changed := _changes(new, old):
                 conflicts.append(f"the objective{place} differs in: {', '.join(changed)}")
                 break
         skips = [{s.skip for s in plan.settings.values()} for plan in (stored, self)]
@@ -189,3 +193,19 @@ class Plan:
         if added := self.settings.keys() - stored.settings.keys():
             additions.append(f"this grid has {len(added)} new point(s)")
         return conflicts, additions
+
+
+def _changes(new: dict[str, Any], old: dict[str, Any]) -> list[str]:
+    """A function's name and its code may change. Its values are checked apart."""
+    kinds = [
+        key
+        for key in ("name", "instances", "problem", "constraints")
+        if bool(new.get(key)) != bool(old.get(key))
+    ]
+    keys = ["x0", "bounds", "maximize", "resample", "as_array"]
+    keys += ["values_at_x0"] * bool(new.get("values_at_x0") and old.get("values_at_x0"))
+    described = differences(old["problem"], new["problem"]) if "problem" in new.keys() & old else []
+    described = [f"the problem's {key}" for key in described]
+    return list(
+        dict.fromkeys(kinds + described + [key for key in keys if new.get(key) != old.get(key)])
+    )

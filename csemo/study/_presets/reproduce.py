@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from csemo._evaluation.pools import ExecutorLike
 from csemo._search.laws import BilateralGeometric, PowerLaw, UnitStep
 from csemo._support.arguments import flag, integer
 from csemo._support.files import PathLike
-from csemo._workers.pools import ExecutorLike
 from csemo.study._analysis.publishing import COLUMN, FORMATS, Look, look_of, publish
 from csemo.study._analysis.style import add_legend, new_figure, styles_of
 from csemo.study._analysis.tables import Report, Table, number

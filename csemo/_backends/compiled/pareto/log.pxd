@@ -11,6 +11,8 @@ cdef class Log:
     cdef int64_t* points
     cdef uint8_t* has_values
     cdef int32_t* g_counts
+    cdef double* times       # two for each point
+    cdef double started      # the evaluation that is added next
     cdef ValueTable values   # a row for each point that has some
     cdef Py_ssize_t n_values, values_capacity
     cdef double* g           # all constraint values, end to end

@@ -1,0 +1,40 @@
+"""Evaluations as columns."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import Protocol
+
+import numpy as np
+
+from csemo._backends.contract import Log, Point, Values
+from csemo._support.arguments import nearest_float
+
+from .population import exact_array
+
+
+class Entry(Protocol):
+    @property
+    def x(self) -> Point: ...
+    @property
+    def f(self) -> Values | None: ...
+    @property
+    def g(self) -> Values: ...
+    @property
+    def started(self) -> float: ...
+    @property
+    def seconds(self) -> float: ...
+
+
+def log_of(entries: Sequence[Entry], n: int) -> Log:
+    X = np.fromiter(chain.from_iterable(z.x for z in entries), np.int64).reshape(-1, n)
+    values = [z.f for z in entries if z.f is not None]
+    G = np.full((len(entries), max((len(z.g) for z in entries), default=0)), np.nan)
+    for row, z in zip(G, entries if G.size else (), strict=False):
+        row[: len(z.g)] = list(map(nearest_float, z.g))
+    return Log(
+        X,
+        np.array([z.f is not None for z in entries], bool),
+        exact_array(values, len(values[0]) if values else 0),
+        G,
+        np.array([[z.started for z in entries], [z.seconds for z in entries]], np.float64).T,
+    )

@@ -1,0 +1,71 @@
+"""Errors of the user's functions, on their way back from a worker."""
+
+import pickle
+import time
+import traceback
+
+from csemo._backends.contract import Point
+from csemo._problems.in_file import place_of
+from csemo._record.row import Row
+from csemo._support.arguments import choice
+
+USER_ERRORS = (Exception, SystemExit)
+
+
+class WorkerDied(RuntimeError):
+    """A process ended in the middle of a task."""
+
+
+def timed_out(timeout: float, remark: str = "") -> TimeoutError:
+    return TimeoutError(f"the evaluation was stopped at its timeout of {timeout:g} s{remark}")
+
+
+def skips_errors(on_error: object) -> bool:
+    return choice(on_error, "on_error", ("raise", "skip")) == "skip"
+
+
+def described(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}"[:1000]
+
+
+def failure(x: Point, error: BaseException, started: float) -> Row:
+    return Row(x, None, (), started, time.time() - started, described(error))
+
+
+def is_death(error: BaseException) -> bool:
+    """True if a worker died of a task, and the executor goes on: ours does, and Dask's."""
+    return isinstance(error, WorkerDied) or is_shared_death(error)
+
+
+def is_shared_death(error: BaseException | None) -> bool:
+    """If so, another task on the same worker may have been the cause."""
+    return type(error).__name__ == "KilledWorker"
+
+
+def portable(error: BaseException) -> BaseException:
+    """What a process can send back. Pickling drops the traceback, so that becomes a note."""
+    place, trail = place_of(error), "".join(traceback.format_tb(error.__traceback__, limit=-2))
+    try:
+        copy: BaseException = pickle.loads(pickle.dumps(error))
+        survives = type(copy) is type(error) and str(copy) == str(error)
+    except Exception:
+        survives = False
+    if not survives:
+        copy = _stand_in(error)
+    if place:
+        vars(copy)["_csemo_place"] = place
+    else:
+        copy.add_note(trail.rstrip())
+    return copy
+
+
+def _stand_in(error: BaseException) -> BaseException:
+    """Of the nearest built-in type, so that the caller's `except` clauses still see it."""
+    for kind in type(error).__mro__:
+        if kind.__module__ == "builtins" and kind not in (Exception, BaseException, object):
+            try:
+                instance: BaseException = kind(described(error))
+            except TypeError:
+                continue
+            return instance
+    return RuntimeError(described(error))

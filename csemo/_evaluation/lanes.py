@@ -1,0 +1,74 @@
+"""Our own executor: threads, each of which may have a worker process to itself."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import Executor, Future
+from contextlib import suppress
+from queue import SimpleQueue
+from typing import Any, TypeAlias
+
+from .failures import WorkerDied
+from .processes.worker import Worker
+
+Task: TypeAlias = tuple[Future[Any], Callable[..., object], tuple[object, ...]]
+
+
+class Lanes(Executor):
+    """Its threads are daemons, so that a call that never ends cannot keep Python from ending.
+
+    A process that dies or is stopped takes only its own task along, and is replaced.
+    """
+
+    def __init__(self, count: int, in_processes: bool, timeout: float | None) -> None:
+        self.count, self.in_processes, self.timeout = count, in_processes, timeout
+        self.tasks: SimpleQueue[Task | None] = SimpleQueue()
+        self.threads: list[threading.Thread] = []
+        self.workers: dict[int, Worker] = {}
+        self.is_closed = False
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        self.tasks.put((future, fn, args))
+        if len(self.threads) < self.count:
+            thread = threading.Thread(target=self.serve, name="csemo worker", daemon=True)
+            thread.start()
+            self.threads.append(thread)
+        return future
+
+    def serve(self) -> None:
+        while task := self.tasks.get():
+            future, work, arguments = task
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(self.do(work, arguments))
+                except BaseException as error:
+                    future.set_exception(error)
+        if worker := self.workers.pop(threading.get_ident(), None):
+            worker.close()
+
+    def do(self, work: Callable[..., object], arguments: tuple[object, ...]) -> object:
+        if not self.in_processes:
+            return work(*arguments)
+        lane = threading.get_ident()
+        if lane in self.workers and self.workers[lane].has_ended:
+            self.workers.pop(lane).close()
+        if lane not in self.workers and not self.is_closed:
+            self.workers[lane] = Worker()
+        with suppress(KeyError):
+            self.workers[
+                lane
+            ].is_busy = True  # before the next line, so that `close` cannot miss it
+        if self.is_closed:
+            raise WorkerDied("the workers have been stopped")
+        return self.workers[lane].do(work, arguments, self.timeout)
+
+    def close(self) -> None:
+        """Processes are stopped and waited for. A thread in the middle of a task is left."""
+        self.is_closed = True
+        for _ in self.threads:
+            self.tasks.put(None)
+        for worker in list(self.workers.values()):
+            if worker.is_busy:
+                worker.process.kill_family()
+        for thread in self.threads if self.in_processes else ():
+            thread.join()

@@ -1,0 +1,88 @@
+"""A process in a session of its own, which Ctrl-C does not reach and which cannot outlive us."""
+
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+from csemo._support.locks import NOT_FOR_FORKS
+
+from . import reaper
+
+_APART: dict[str, Any] = {"start_new_session": True}
+if sys.platform == "win32":
+    _APART = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+
+
+class Guard:
+    """One guard process serves all children, for as long as anyone holds it."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.process: subprocess.Popen[bytes] | None = None
+        self.holders = 0
+        self.is_needed = True
+        """Not in a worker: its parent's guard ends all that it starts."""
+
+    @contextmanager
+    def held(self) -> Iterator[None]:
+        with self.lock:
+            self.holders += 1
+        try:
+            yield
+        finally:
+            with self.lock:
+                self.holders -= 1
+                if self.process and not self.holders:
+                    with self.process:  # this closes its input, and waits for it
+                        self.process = None
+
+    def tell(self, line: str) -> None:
+        with self.lock:
+            if self.process is None and self.is_needed:
+                script = [sys.executable, "-I", "-S", reaper.__file__]
+                quiet = subprocess.DEVNULL
+                self.process = subprocess.Popen(
+                    script, 0, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, **_APART
+                )
+            if self.process and self.process.stdin:
+                NOT_FOR_FORKS.add(self.process.stdin)
+                with suppress(OSError):
+                    self.process.stdin.write(f"{line}\n".encode())
+
+
+GUARD = Guard()
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=GUARD.__init__)  # type: ignore[misc]
+
+
+class Child(subprocess.Popen[bytes]):
+    mark: str
+
+    def kill_family(self) -> None:
+        reaper.kill_family(self.pid, self.mark)
+        self.wait()
+
+
+@contextmanager
+def child(arguments: Sequence[str], **options: Any) -> Iterator[Child]:
+    """If the block ends by an exception, the child and its family are killed."""
+    mark = f"CSEMO_{os.urandom(8).hex()}"
+    with GUARD.held(), ExitStack() as stack:
+        stack.callback(GUARD.tell, f"{mark} -")
+        GUARD.tell(mark)
+        process = None
+        try:
+            process = Child(arguments, env={**os.environ, mark: "1"}, **options, **_APART)
+            stack.push(process)
+            process.mark = mark
+            GUARD.tell(f"{mark} {process.pid}")
+            yield process
+        except BaseException:
+            reaper.kill_family(process and process.pid, mark)
+            if process:
+                process.wait()
+            raise

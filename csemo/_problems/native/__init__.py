@@ -1,0 +1,1 @@
+"""Objectives that an engine calls with no Python in between."""

@@ -1,0 +1,148 @@
+"""Objectives given as C function pointers."""
+
+import ctypes
+import math
+import re
+from typing import Any, NoReturn, final
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from csemo._backends.contract import Native, Point
+from csemo._support.arguments import flag, integer, shown
+from csemo._support.swallowed_errors import SwallowedErrors
+
+from ..points import checked_point
+
+SIGNATURE = "int f(const int64_t *x, int64_t n, double *f, int64_t m, void *data)"
+
+_ARGUMENTS = (
+    ctypes.POINTER(ctypes.c_int64),
+    ctypes.c_int64,
+    ctypes.POINTER(ctypes.c_double),
+    ctypes.c_int64,
+    ctypes.c_void_p,
+)
+PROTOTYPE = ctypes.CFUNCTYPE(ctypes.c_int, *_ARGUMENTS)
+_WITH_THE_GIL = ctypes.PYFUNCTYPE(ctypes.c_int, *_ARGUMENTS)
+_LONG = "|long" * (ctypes.sizeof(ctypes.c_long) == 8)
+_INT64 = rf"(\w*(?<!u)(?<!u_)int64(_t)?|longlong|PY_LONG_LONG{_LONG})"
+_POINTERS = ctypes.c_void_p, ctypes.c_char_p, ctypes.c_wchar_p, ctypes.py_object, ctypes._Pointer
+_CAPSULE_NAME = re.compile(rf"int\({_INT64}\*,{_INT64},double\*,{_INT64},void\*\)")
+
+
+@final
+class CObjective:
+    """A compiled objective, which a run calls with no Python in between.
+
+    `function` is a Numba `cfunc`, a ctypes function pointer or a capsule, with the signature
+
+        int f(const int64_t *x, int64_t n, double *f, int64_t m, void *data)
+
+    It writes the m = `n_objectives` values of the point x to f and returns 0. Any other return
+    value stops the run with a RuntimeError, and an exception stops it as it is. `data` is passed
+    on as a pointer: None, a contiguous NumPy array, a ctypes object or pointer, or an address.
+
+    A capsule does not tell whether its function needs the GIL, so it is called with the GIL held,
+    unless `nogil` is true. Pass that only for a function that is declared `noexcept nogil`.
+    """
+
+    def __init__(
+        self, function: object, n_objectives: int, data: object = None, *, nogil: bool = False
+    ) -> None:
+        m = integer(n_objectives, "n_objectives", 1, 10**6)
+        needs_gil = not flag(nogil, "nogil") and _may_need_the_gil(function)
+        self._native = Native(_function_address(function), _data_address(data), m, needs_gil)
+        self._call = (_WITH_THE_GIL if needs_gil else PROTOTYPE)(self._native.address)
+        self._owners = function, data  # the addresses are valid while these live
+        self._runs_python = needs_gil or "CThunk" in repr(getattr(function, "_objects", None))
+
+    @property
+    def n_objectives(self) -> int:
+        return self._native.n_objectives or 0
+
+    def __call__(self, x: ArrayLike) -> tuple[float, ...]:
+        at, m = checked_point(x, "x"), self.n_objectives
+        f = (ctypes.c_double * m)(*[math.nan] * m)
+        with SwallowedErrors():
+            status = self._call((ctypes.c_int64 * len(at))(*at), len(at), f, m, self._native.data)
+        if status:
+            raise failure(status, at)
+        return tuple(f)
+
+    def _held(self) -> dict[str, object]:
+        function, data = self._owners
+        is_buffer = isinstance(data, ctypes.Array | ctypes.Structure | ctypes._SimpleCData)
+        return {"function": function, "data": bytes(data) if is_buffer else data}  # type: ignore[call-overload]
+
+    def __repr__(self) -> str:
+        return f"<CObjective: {self._native.n_objectives} objectives>"
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a CObjective holds an address in this process, so it cannot be pickled")
+
+
+def failure(status: int, x: Point) -> RuntimeError:
+    return RuntimeError(f"the C objective returned the error status {status} at x = {shown(x)}")
+
+
+def is_function_pointer(fun: object) -> bool:
+    return _is_ctypes_function(fun) or type(fun).__name__ in ("CFunc", "PyCapsule")
+
+
+def _is_ctypes_function(fun: object) -> bool:
+    return isinstance(fun, ctypes._CFuncPtr)  # type: ignore[attr-defined]
+
+
+def _may_need_the_gil(function: object) -> bool:
+    uses_python = getattr(function, "_flags_", 0) & ctypes._FUNCFLAG_PYTHONAPI  # type: ignore[attr-defined]
+    return bool(uses_python) or type(function).__name__ == "PyCapsule"
+
+
+def _function_address(function: Any) -> int:
+    if not is_function_pointer(function):
+        raise TypeError(
+            "function must be a Numba cfunc, a ctypes function pointer or a capsule, "
+            f"not {shown(function)}"
+        )
+    if type(function).__name__ == "PyCapsule":
+        name = _python_api("PyCapsule_GetName", ctypes.c_char_p)(function)
+        declared = (name or b"").decode(errors="replace")
+        matches = _CAPSULE_NAME.fullmatch(re.sub(r"const|\s", "", declared)) is not None
+        address = _python_api("PyCapsule_GetPointer", ctypes.c_void_p, ctypes.c_char_p)(
+            function, name
+        )
+    else:
+        pointer = function if _is_ctypes_function(function) else function.ctypes
+        declared = f"{pointer.restype} {pointer.argtypes}"
+        # A function straight from a library declares no arguments, and has to be trusted.
+        arguments = _ARGUMENTS if pointer.argtypes is None else tuple(pointer.argtypes)
+        matches = pointer.restype is ctypes.c_int and arguments == _ARGUMENTS
+        address = ctypes.cast(pointer, ctypes.c_void_p).value
+    if not matches:
+        raise TypeError(f"function must have the signature `{SIGNATURE}`, not `{declared}`")
+    if not address:
+        raise ValueError("function is a null pointer")
+    return int(address)
+
+
+def _python_api(name: str, result: "type[ctypes._CData]", *more: "type[ctypes._CData]") -> Any:
+    """A private prototype: those of `ctypes.pythonapi` are shared with every other package."""
+    return ctypes.PYFUNCTYPE(result, ctypes.py_object, *more)((name, ctypes.pythonapi))
+
+
+def _data_address(data: object) -> int:
+    if data is None or isinstance(data, int):
+        return integer(data or 0, "data", 0, 2**64 - 1)
+    if isinstance(data, np.ndarray):
+        if not data.flags.c_contiguous or data.dtype.hasobject or not data.dtype.isnative:
+            raise ValueError("data must be a C-contiguous array of plain numbers, in native order")
+        return data.ctypes.data
+    if isinstance(data, _POINTERS) or _is_ctypes_function(data):
+        return ctypes.c_void_p.from_buffer(data).value or 0  # type: ignore[arg-type]
+    try:
+        return ctypes.addressof(data)  # type: ignore[arg-type]
+    except TypeError:
+        raise TypeError(
+            f"data must be None, a NumPy array, a ctypes object or an address, not {shown(data)}"
+        ) from None

@@ -1,0 +1,45 @@
+"""An objective that both backends have built in."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from csemo._backends import backend_named
+from csemo._backends.contract import Native, Point, Values
+from csemo._backends.reference import formulas
+
+from ..points import checked_point
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Called from Python it is the reference's function, which is exact at any size."""
+
+    name: str
+    n: int
+    m: int
+    parameters: Point = ()
+
+    def __call__(self, x: ArrayLike) -> Values:
+        values: Values = getattr(formulas, self.name)(
+            self.parameters, checked_point(x, "x", self.n)
+        )
+        return values
+
+    def native(self, backend: str, lower: Point, upper: Point) -> Native | None:
+        address = backend_named(backend).formula_address(self.name)
+        is_small = max(-min(lower), max(upper)) <= 2**31
+        if address is None or not (is_small or self.name in ("rudolph", "l1_distance")):
+            return None
+        data = np.array([self.n, *self.parameters], np.int64)
+        return Native(
+            address,
+            data.ctypes.data,
+            self.m,
+            integral=True,
+            may_decline=True,
+            changes_x=False,
+            slope={"one_max": 1, "one_min_max": -1}.get(self.name, 0),
+            owners=data,
+        )

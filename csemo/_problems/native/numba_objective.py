@@ -1,0 +1,102 @@
+"""A Numba function that returns its values, wrapped so that an engine can call it directly."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+from csemo._backends.contract import Native
+
+EXACT = 2**53
+
+
+def is_jitted(fun: object) -> bool:
+    return type(fun).__name__ == "CPUDispatcher" and type(fun).__module__.startswith("numba.")
+
+
+def native_of(fun: Any, n: int, as_array: bool, names: tuple[str, ...] | None) -> Native | None:
+    """None if it cannot be wrapped: it is then called from Python, with the same results.
+
+    The wrapper declines a point on which the function raises, or gives a value that no double
+    equals. Python then calls it again, and gets the error or the exact value.
+    """
+    from numba import types
+
+    options = fun.targetoptions
+    if options.get("parallel") or options.get("forceobj") or (n > 1000 and not as_array):
+        return None
+    point = types.int64[::1] if as_array else types.UniTuple(types.int64, n)
+    try:
+        fun.get_call_template((point,), {})  # this compiles it
+        compiled = fun.overloads[point,]
+        kind = compiled.signature.return_type
+        if names and isinstance(kind, types.BaseNamedTuple) and kind.fields != names:
+            return None  # Python reads it by name
+        return _native(fun, n, as_array, kind, compiled.entry_point)
+    except Exception:  # whatever it is, the call from Python will show it or not mind it
+        return None
+
+
+@lru_cache(maxsize=32)
+def _native(fun: Any, n: int, as_array: bool, kind: Any, machine_code: object) -> Native | None:
+    """A wrapper has a copy of the `machine_code`, which `fun.recompile()` replaces."""
+    from numba import types
+
+    items = kind.types if isinstance(kind, types.BaseTuple) else [getattr(kind, "dtype", kind)]
+    if not all(isinstance(item, types.Integer | types.Float) for item in items):
+        return None
+    wrapper = _wrapped(fun, n, as_array, kind, items)
+    integral = tuple(isinstance(item, types.Integer) for item in items)
+    is_tuple = isinstance(kind, types.BaseTuple)
+    return Native(
+        wrapper.address,
+        0,
+        len(integral) if is_tuple else None,
+        integral=integral if is_tuple else integral[0],
+        may_decline=True,
+        changes_x=as_array,
+        owners=wrapper,
+    )
+
+
+def _wrapped(fun: Any, n: int, as_array: bool, kind: Any, items: Sequence[Any]) -> Any:
+    import numba
+    from numba import literal_unroll, types
+    from numba.np.unsafe.ndarray import to_fixed_tuple
+
+    def inline(function: Any) -> Any:
+        return numba.njit(inline="always")(function)
+
+    point = inline((lambda x: x) if as_array else (lambda x: to_fixed_tuple(x, n)))
+    vector = inline((lambda v: (v,)) if isinstance(kind, types.Number) else (lambda v: v))
+    has_ints = any(isinstance(item, types.Integer) for item in items)
+
+    def write_each(values: Any, f: Any) -> None:
+        j = 0
+        for value in literal_unroll(values):
+            f[j] = value
+            j += 1  # noqa: SIM113  # Numba cannot enumerate this
+
+    def write_all(values: Any, f: Any) -> None:
+        for j in range(len(f)):
+            f[j] = values[j]
+
+    is_mixed = len(set(items)) > 1
+    write = numba.njit(write_each if is_mixed else write_all)
+
+    def call(x: Any, count: int, out: Any, m: int, data: object) -> int:
+        try:
+            values = vector(fun(point(numba.carray(x, n))))
+        except Exception:
+            return 1
+        f = numba.carray(out, m)
+        if len(values) != m:
+            return 1
+        write(values, f)
+        for j in range(m if has_ints else 0):
+            if abs(f[j]) >= EXACT:
+                return 1
+        return 0
+
+    pointers = types.CPointer(types.int64), types.CPointer(types.float64)
+    signature = types.intc(pointers[0], types.int64, pointers[1], types.int64, types.voidptr)
+    return numba.cfunc(signature)(call)

@@ -1,0 +1,1 @@
+"""Variables, and the integers that stand for their values in the search."""

@@ -1,0 +1,142 @@
+"""A list of values of any kind."""
+
+import math
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from csemo._support.arguments import REALS, nearest_float, shown
+from csemo._support.cells import TRUTHS, Cell, UnclearValue, cell_text, is_missing
+from csemo._support.exact_json import label, tagged
+
+from .scales import Scale
+
+ROUNDING = 5e-9
+"""Relative. Spreadsheets may save no more than nine digits."""
+
+Index = dict[Hashable, list[int]]
+
+
+class Catalogue(Scale):
+    def __init__(self, values: Sequence[object], stored: list[Any] | None = None) -> None:
+        self.values, self.lower, self.upper = values, 0, len(values) - 1
+        if stored is not None:
+            self._stored = stored
+
+    def value(self, place: int) -> object:
+        return self.values[place]
+
+    def place(self, value: object, name: str) -> int:
+        """It is the value itself, or else what a file and its readers have left of it."""
+        if not isinstance(value, Cell):
+            places = self._by_identity.get(id(value)) or self._by_equality.get(_key(value))
+            if places:
+                return places[0]
+        text = value.text if isinstance(value, Cell) else value if isinstance(value, str) else None
+        places = self._by_text.get(text) or self._by_meaning.get(meaning := _meaning(value))
+        places = places or self._rounded_to(meaning)
+        if not places:
+            raise ValueError(f"{name} is {shown(value)}, which is not in {shown(self.values)}")
+        if len(places) > 1:
+            either = " or ".join(shown(self.values[i]) for i in places[:3])
+            advice = "" if text else ". If pandas has read it from a file, pass the file's path"
+            raise UnclearValue(f"{name} is {shown(value)}, which may be {either}{advice}")
+        return places[0]
+
+    def description(self) -> dict[str, Any]:
+        return {"values": self._stored}
+
+    def stored(self, place: int) -> Any:
+        return self._stored[place]
+
+    def place_of_stored(self, item: Any) -> int:
+        return self._by_stored[repr(item)]
+
+    @cached_property
+    def _stored(self) -> list[Any]:
+        """Values that would be stored alike are numbered."""
+        items, seen = [], Counter[str]()
+        for value in self.values:
+            seen[key := repr(item := tagged(value))] += 1
+            items.append(item if seen[key] == 1 else {"text": f"{label(value)} #{seen[key]}"})
+        return items
+
+    @cached_property
+    def _by_stored(self) -> dict[str, int]:
+        return {repr(item): place for place, item in enumerate(self._stored)}
+
+    def _index(self, keys: Callable[[int], Iterable[Hashable]]) -> Index:
+        index: Index = {}
+        for place in range(len(self.values)):
+            for key in set(keys(place)):
+                index.setdefault(key, []).append(place)
+        return index
+
+    @cached_property
+    def _by_identity(self) -> Index:
+        return self._index(lambda i: [id(self.values[i])])
+
+    @cached_property
+    def _by_equality(self) -> Index:
+        return self._index(lambda i: [_key(self.values[i])])
+
+    @cached_property
+    def _by_text(self) -> Index:
+        """As a CSV file has it, and as a checkpoint does."""
+
+        def texts(i: int) -> list[str]:
+            item = self._stored[i]
+            named = [item["text"]] if isinstance(item, dict) and "text" in item else []
+            return [cell_text(self.values[i]), *named]
+
+        return self._index(texts)
+
+    @cached_property
+    def _by_meaning(self) -> Index:
+        return self._index(lambda i: [_meaning(self.values[i])])
+
+    @cached_property
+    def _numbers(self) -> list[float]:
+        numbers = (key for key in self._by_meaning if isinstance(key, int | float))
+        return sorted(v for v in numbers if math.isfinite(nearest_float(v)))
+
+    def _rounded_to(self, number: object) -> list[int]:
+        if not isinstance(number, int | float) or not math.isfinite(nearest_float(number)):
+            return []
+        numbers, at = self._numbers, bisect_left(self._numbers, number)
+        # np.arange(-0.3, 0.4, 0.1) has 5.6e-17 where it means 0.
+        dust = 1e-15 * max(map(abs, numbers[:1] + numbers[-1:]), default=0) * (number == 0)
+        near = [
+            v
+            for v in numbers[max(0, at - 1) : at + 1]
+            if math.isclose(v, number, rel_tol=ROUNDING, abs_tol=dust)
+            and not (v % 1 == number % 1 == 0 and abs(v) < 1e15)
+        ]
+        return [place for v in near for place in self._by_meaning[v]]
+
+
+def _key(value: object) -> Hashable:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    try:
+        hash(value)
+    except TypeError:
+        return "unhashable", repr(tagged(value))
+    return value
+
+
+def _meaning(value: object) -> Hashable:
+    """What is left of a value after a CSV file, pandas and a spreadsheet."""
+    if isinstance(value, REALS) and not isinstance(value, bool) and value == value:
+        return value if isinstance(value, int) else nearest_float(value)
+    cell = value if isinstance(value, Cell) else Cell(cell_text(value))
+    if is_missing(value) or is_missing(cell):
+        return None
+    if cell.word.lower() in TRUTHS:
+        return cell.word.lower()
+    number = cell.number()
+    return " ".join(label(cell.word).split()) if number is None else number

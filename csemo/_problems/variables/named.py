@@ -1,0 +1,108 @@
+"""Variables with names, each on its scale."""
+
+from collections.abc import Mapping, Sequence
+from typing import Self
+
+import numpy as np
+
+from csemo._backends.contract import IntArray, Point, ValueArray
+from csemo._support.arguments import is_sequence, plain, shown
+
+from ..points import MAX_VARIABLES
+from .catalogue import Catalogue
+from .domains import Domain, scale_of
+from .scales import Consecutive, Scale
+
+
+class Variables:
+    def __init__(self, scales: Mapping[str, Scale]) -> None:
+        self.names, self.scales = tuple(scales), tuple(scales.values())
+        self.lower: Point = tuple(scale.lower for scale in self.scales)
+        self.upper: Point = tuple(scale.upper for scale in self.scales)
+        self.converted = [
+            (i, scale) for i, scale in enumerate(self.scales) if not isinstance(scale, Consecutive)
+        ]
+        """Those whose values are not their coordinates."""
+
+    @classmethod
+    def of(cls, domains: Mapping[str, Domain]) -> Self:
+        if not 1 <= len(domains) <= MAX_VARIABLES:
+            raise ValueError(f"variables must have 1 to {MAX_VARIABLES:,} entries")
+        named = zip(checked_names(domains, "variables"), domains.values(), strict=True)
+        return cls({name: scale_of(domain, f"variables[{name!r}]") for name, domain in named})
+
+    def keywords(self, x: Point) -> dict[str, object]:
+        values: dict[str, object] = dict(zip(self.names, x, strict=True))
+        for i, scale in self.converted:
+            values[self.names[i]] = scale.value(x[i])
+        return values
+
+    def table(self, X: IntArray) -> ValueArray:
+        """The values of rows of points: int64 or float64 if all are such, otherwise objects."""
+        if not self.converted:
+            return X
+        table = X.astype(object)
+        for i, scale in self.converted:
+            table[:, i] = np.fromiter(map(scale.value, X[:, i].tolist()), object, len(X))
+        kinds = set(map(type, table.flat))
+        if kinds == {float}:
+            return table.astype(np.float64)
+        fits = kinds <= {int} and all(abs(v) < 2**63 for v in table.flat)
+        return table.astype(np.int64) if fits else table
+
+    def point(self, given: object, name: str) -> Point:
+        """From values by name, or in order."""
+        if (by_name := as_mapping(given)) is not None:
+            if lacking := [key for key in self.names if key not in by_name]:
+                others = [key for key in by_name if key not in self.names]
+                raise ValueError(
+                    f"{name} lacks {lacking[0]!r}" + f", and has {others}" * bool(others)
+                )
+            given = [by_name[key] for key in self.names]
+        values = plain(given)
+        if not is_sequence(values) or len(values) != len(self.names):
+            raise ValueError(f"{name} must give values to {shown(self.names)}, not {shown(given)}")
+        columns = zip(self.names, self.scales, values, strict=True)
+        return tuple(scale.place(v, f"{name}: {key}") for key, scale, v in columns)
+
+    def points(self, given: object, name: str) -> list[Point]:
+        """From one point, from several, or from a table with a column for each variable."""
+        given = records(given)
+        rows = plain(given)
+        several = as_mapping(given) is None and is_sequence(rows) and len(rows) > 0
+        if several and is_sequence(rows) and not self._is_value(rows[0]):
+            return [self.point(row, f"{name}[{i}]") for i, row in enumerate(rows)]
+        return [self.point(given, name)]
+
+    def _is_value(self, item: object) -> bool:
+        """False for a whole point. A catalogue may hold tuples too."""
+        if as_mapping(item) is None and not is_sequence(plain(item)):
+            return True
+        first = self.scales[0]
+        return isinstance(first, Catalogue) and plain(item) in map(plain, first.values)
+
+
+def checked_names(names: Mapping[str, object] | Sequence[object], argument: str) -> tuple[str, ...]:
+    for name in names:
+        if not isinstance(name, str) or not name:
+            raise TypeError(f"{argument} must have strings as names, not {shown(name)}")
+    return tuple(map(str, names))
+
+
+def records(table: object) -> object:
+    """A DataFrame with named columns as a dict for each row. Anything else stays as it is."""
+    if hasattr(table, "to_dict") and any(isinstance(c, str) for c in getattr(table, "columns", ())):
+        return table.to_dict("records")
+    return table
+
+
+def as_mapping(item: object) -> Mapping[object, object] | None:
+    """A dict, a named tuple, or a pandas Series with names, by name."""
+    if isinstance(item, Mapping):
+        return item
+    if isinstance(item, tuple):
+        return item._asdict() if hasattr(item, "_asdict") else None
+    if hasattr(item, "to_dict") and not hasattr(item, "columns"):
+        labelled: dict[object, object] = item.to_dict()
+        return labelled if any(isinstance(key, str) for key in labelled) else None
+    return None

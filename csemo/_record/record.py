@@ -1,0 +1,190 @@
+"""The evaluations of a run, in the order in which the search has learned of them."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from csemo._backends.contract import Log, Point
+from csemo._backends.reference.log import log_of
+from csemo._backends.reference.population import exact_array
+from csemo._problems.integer_problem import IntegerProblem
+from csemo._results.history import History
+from csemo._results.names import Names
+from csemo._support.arguments import nearest_floats
+from csemo._support.ctrl_c import ctrl_c_held_back
+
+from .fingerprint import Fingerprint
+from .row import Row
+
+MAX_NUMBERS = 2**25
+"""In a history: 256 MiB."""
+BLOCK = 4096
+"""So many rows become columns at a time, which take a fifth of their memory."""
+
+
+class Record:
+    """It only grows. Without a history, or beyond its limit, it keeps failures and retries."""
+
+    def __init__(self, n: int, has_history: bool) -> None:
+        self.n, self.has_history = n, has_history
+        self.fresh: list[Row] = []
+        """The newest rows. A run adds to this list itself, where Ctrl-C cannot come between."""
+        self.recalled = 0
+        """So many rows came from before the run. They are the first."""
+        self.fingerprint: Fingerprint | None = None
+        """Of the functions that are known to give these values."""
+        self.is_intact = True
+        self.unplaced_failures = 0
+        """Those of which a file of version 2 has kept no point."""
+        self._blocks: list[Log] = []
+        self._length = self._in_history = 0
+        self._room = MAX_NUMBERS if has_history else 0
+        self._remarkable: dict[int, Row] = {}
+        """The rows that hold more than the columns do."""
+        self._failed: dict[Point, int] = {}
+        self._retried: list[int] = []
+
+    def __len__(self) -> int:
+        self.settle()
+        return self._length
+
+    @property
+    def room(self) -> int:
+        self.settle()
+        return self._room
+
+    @property
+    def failed(self) -> list[Row]:
+        """Less those that have been evaluated again."""
+        self.settle()
+        return [self._remarkable[i] for i in self._failed.values()]
+
+    @property
+    def failures(self) -> int:
+        self.settle()
+        return len(self._failed) + self.unplaced_failures
+
+    def append(self, row: Row) -> None:
+        self.fresh.append(row)
+        if len(self.fresh) >= BLOCK:
+            self.settle()
+
+    def extend(self, log: Log) -> None:
+        """With what an engine has logged."""
+        self.settle()
+        if len(log.X):
+            self._blocks.append(log)
+            self._in_history = self._length = self._length + len(log.X)
+            self._room -= log.X.size + log.F.size + int(np.count_nonzero(log.G == log.G))
+
+    def settle(self) -> None:
+        if self._room <= 0 and not self._failed and all(row.error is None for row in self.fresh):
+            self.fresh.clear()
+        if not self.fresh:
+            return
+        with ctrl_c_held_back():
+            kept = [row for row in self.fresh if self._takes(row)]
+            self._blocks += [log_of(kept, self.n)] if kept else []
+            self.fresh.clear()
+
+    def _takes(self, row: Row) -> bool:
+        is_retry = bool(self._failed) and row.x in self._failed
+        if self._room > 0:
+            self._room -= self.n + len(row.f or ()) + len(row.g) + len(row.extras or ())
+            self._in_history += 1
+        elif row.error is None and not is_retry:
+            return False
+        if is_retry:
+            self._retried.append(self._failed.pop(row.x))
+        if row.error is not None:
+            self._failed[row.x] = self._length
+        if not row.fits_columns:
+            self._remarkable[self._length] = row
+        self._length += 1
+        return True
+
+    def rows(self, first: int = 0) -> Iterator[Row]:
+        self.settle()
+        ends = np.cumsum([0, *(len(block.X) for block in self._blocks)]).tolist()
+        for block, (start, end) in zip(self._blocks, pairwise(ends), strict=True):
+            for at in range(max(first, start), end, BLOCK):
+                for i, row in enumerate(_rows_of(block, at - start), at):
+                    yield self._remarkable.get(i, row)
+
+    def began_with(self, rows: Sequence[Row]) -> bool:
+        """Whether these are the recalled ones, as far as the history can tell."""
+        first = zip(
+            range(min(self.recalled, len(self), self._in_history)), self.rows(), strict=False
+        )
+        is_among = not self.is_intact or {row.x for _, row in first} <= {row.x for row in rows}
+        return len(rows) == self.recalled and is_among
+
+    def history(self, problem: IntegerProblem, names: Names) -> History:
+        self.settle()
+        X, has_values, values, G, times = _joined(self._blocks or [log_of([], self.n)])
+        exact = values
+        if not has_values.all() or not len(values):
+            kind = np.float64 if values.dtype == np.float64 else object
+            exact = np.full((len(X), len(names.objectives)), np.nan, kind)
+            if len(values):
+                exact[has_values] = values
+        is_shown = np.arange(len(X)) < self._in_history
+        is_shown[self._retried] = False
+        if not is_shown.all():
+            X, has_values, exact = X[is_shown], has_values[is_shown], exact[is_shown]
+            G, times = G[is_shown], times[is_shown]
+        places = np.cumsum(is_shown) - 1
+        remarkable = {int(places[i]): row for i, row in self._remarkable.items() if is_shown[i]}
+        errors = np.full(len(X), None, object)
+        extras: dict[str, list[object]] = {}
+        for i, row in remarkable.items():
+            errors[i] = row.error
+            for name, value in (row.extras or {}).items():
+                if name not in extras:
+                    extras[name] = [None] * len(X)
+                extras[name][i] = value
+        for name, column in extras.items():  # a column of numbers has NaN for its gaps
+            if set(map(type, column)) <= {int, float, type(None)}:
+                extras[name] = [np.nan if v is None else v for v in column]
+        return History(
+            evaluation=np.maximum(0, np.arange(1, len(X) + 1) - self.recalled),
+            X=problem.table(X),
+            F=nearest_floats(exact) if exact.dtype == object else exact,
+            exact_F=exact,
+            G=G,
+            feasible=has_values,
+            errors=errors,
+            maximize=problem.senses(exact.shape[1]),
+            complete=self._room > 0 and self.is_intact,
+            _names=names.plain(),
+            _masked={i: row.masked for i, row in remarkable.items() if row.masked},
+            _extras=extras,
+            _times=times,
+            _fingerprint=self.fingerprint,
+        )
+
+
+def _rows_of(block: Log, first: int) -> Iterator[Row]:
+    """Up to BLOCK of them."""
+    part, before = slice(first, first + BLOCK), int(np.count_nonzero(block.has_values[:first]))
+    F = map(tuple, block.F[before : before + BLOCK].tolist())
+    columns = block.X[part], block.has_values[part], block.G[part], block.times[part]
+    for x, has_values, g, times in zip(*(column.tolist() for column in columns), strict=True):
+        limits = tuple(v for v in g if v == v) if g else ()
+        yield Row(tuple(x), next(F) if has_values else None, limits, *times)
+
+
+def _joined(blocks: list[Log]) -> Log:
+    """In arrays of its own."""
+    X, has_values, F, G, times = zip(*blocks, strict=True)
+    width = max(part.shape[1] for part in G)
+    padded = [np.hstack([part, np.full((len(part), width - part.shape[1]), np.nan)]) for part in G]
+    valued = [part for part in F if len(part)] or [F[0]]
+    if len({part.dtype for part in valued}) == 1:
+        values = np.vstack(valued)
+    else:
+        values = exact_array([f for part in valued for f in part.tolist()], valued[0].shape[1])
+    return Log(
+        np.vstack(X), np.concatenate(has_values), values, np.vstack(padded), np.vstack(times)
+    )

@@ -1,0 +1,91 @@
+"""What a file keeps of a problem that brings its own description."""
+
+from typing import Any, TypeAlias
+
+from csemo._backends.contract import Target
+from csemo._backends.reference.population import exact_array
+from csemo._backends.stored import stored_numbers
+from csemo._problems.integer_problem import IntegerProblem
+from csemo._problems.variables.domains import described_scale
+from csemo._problems.variables.named import Variables, checked_names
+from csemo._support.arguments import shown
+from csemo._support.exact_json import decode, encode, untagged
+
+from .version_2 import UNKNOWN, upgraded
+
+Signature: TypeAlias = dict[str, Any]
+
+
+def signature_of(problem: IntegerProblem) -> Signature | None:
+    if problem.name is None and problem.variables is None:
+        return None
+    variables: object = problem.n
+    if problem.variables:
+        named = zip(problem.variables.names, problem.scales, strict=True)
+        variables = [{"name": name, **scale.description()} for name, scale in named]
+    return {
+        "variables": variables,
+        "objectives": problem.objective_names and list(problem.objective_names),
+        "bounds": encode([list(problem.lower), list(problem.upper)]),
+        "maximize": list(problem.senses(1)),
+        "target": problem.target and encode(problem.target.values().tolist()),
+    }
+
+
+def filled_in(stored: Signature, now: Signature | None) -> Signature:
+    """Each unknown value is taken to be the one that is now in its place."""
+    if not (now and isinstance(stored["variables"], list) and isinstance(now["variables"], list)):
+        return stored
+    lists = {v["name"]: v.get("values", []) for v in now["variables"]}
+
+    def variable(old: dict[str, Any]) -> dict[str, Any]:
+        if UNKNOWN not in old.get("values", ()):
+            return old
+        known = dict(enumerate(lists.get(old["name"], ())))
+        values = [known.get(i, v) if v == UNKNOWN else v for i, v in enumerate(old["values"])]
+        return {**old, "values": values}
+
+    return {**stored, "variables": list(map(variable, stored["variables"]))}
+
+
+def differences(stored: Signature, now: Signature | None) -> list[str]:
+    stored, now = filled_in(upgraded(stored), now), now or {}
+    changed = [key for key, value in stored.items() if now.get(key) != value]
+    if "variables" in changed and isinstance(now.get("variables"), list):
+        changed[changed.index("variables")] += _first_change(stored["variables"], now["variables"])
+    return changed
+
+
+def _first_change(old: Any, new: list[dict[str, Any]]) -> str:
+    before, after = (
+        {v["name"]: v for v in side} for side in (old if isinstance(old, list) else [], new)
+    )
+    for name in before | after:
+        if name not in before or name not in after:
+            return f" ({name!r} is {'new' if name in after else 'gone'})"
+        if before[name] != after[name]:
+            was = before[name].get("values")
+            return (
+                f" ({name!r} {f'had the values {shown(untagged(was))}' if was else 'has changed'})"
+            )
+    return " (their order)"
+
+
+def described(problem: IntegerProblem, stored: Signature) -> IntegerProblem:
+    """A problem that has a file's bounds and senses, with the names and values of that file."""
+    variables = names = target = None
+    if isinstance(stored["variables"], list):
+        boxed = zip(stored["variables"], problem.lower, problem.upper, strict=True)
+        variables = Variables({v["name"]: described_scale(v, *box) for v, *box in boxed})
+        if len(checked_names(variables.names, "variables")) != problem.n:
+            raise ValueError("two variables have one name")
+    m = len(problem.senses(1))
+    if (
+        stored["objectives"]
+        and len(names := checked_names(stored["objectives"], "objectives")) != m
+    ):
+        raise ValueError("the objectives do not fit their senses")
+    if stored["target"]:
+        values = exact_array(stored_numbers(decode(stored["target"]), "target", m), m)
+        target = Target(len(values), values.copy)
+    return problem.changed(variables=variables, objective_names=names, target=target)

@@ -1,0 +1,1 @@
+"""One run, and the loop that takes it to its stop."""

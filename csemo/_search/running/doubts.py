@@ -1,0 +1,78 @@
+"""What a run should say at its end: signs that a function is not one of x alone, and limits met."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from csemo._backends.contract import ALGORITHMS, IntArray, Point
+from csemo._record.record import Record
+from csemo._record.staleness import TURN_OFF, agree
+from csemo._results.result import Result
+from csemo._support.arguments import shown
+
+from .run import Run
+
+ORDER = (
+    "csemo calls constraints before the objective, so constraints cannot read what the objective "
+    "stores. Compute them from x, or return both from one call: csemo.Problem takes constraints "
+    "by name."
+)
+
+
+def doubts_about(run: Run, is_remote: bool = False) -> list[str]:
+    """This may call `constraints` once, and never calls the objective."""
+    doubts, problem = [], run.problem
+    may_vary = not (problem.is_built_in or problem.is_formula)
+    may_repeat = ALGORITHMS[run.settings.rules.algorithm].uses_law
+    if may_vary and may_repeat and (x := _twice_in(run.engine.front().X)):
+        doubts.append(
+            f"The front holds x = {shown(problem.as_named(x))} more than once, with different "
+            "values. So the objective is noisy or keeps a state, and the front favours lucky "
+            f"evaluations. {TURN_OFF}"
+        )
+    last = run.engine.last_feasible or run.last_feasible
+    if last and problem.constraints:
+        x, before = last
+        after = before
+        with suppress(*[Exception] * is_remote):  # they may need their worker
+            after = run.constraints_at(x)
+        if not agree(after, before):
+            doubts.append(
+                f"constraints gave {shown(before)} at x = {shown(problem.as_named(x))}, and now "
+                f"gives {shown(after)}, so the front may be infeasible. {ORDER} {TURN_OFF}"
+            )
+    return doubts
+
+
+def limits_met(result: Result, record: Record) -> Iterator[str]:
+    if result.stop_reason == "memory_limit":
+        yield (
+            f"The run stopped at its memory limit, with {result.evaluations:,} evaluations and "
+            f"{len(result.X):,} members. If the front has no end, bound the variables."
+        )
+    if result.history and record.room <= 0:
+        yield f"The history is full: it ends after {len(result.history):,} points."
+    if not result.failures:
+        return
+    first = "".join(f" The first: {row.error}" for row in record.failed[:1])
+    if result.failures == result.evaluations:
+        yield f"Every evaluation failed.{first}"
+    elif result.stop_reason == "exhausted":
+        yield (
+            f"No point is left, but {result.failures:,} of them failed, so the front may not be "
+            f"exact. With a checkpoint, retry_failed=True (--retry-failed) retries them.{first}"
+        )
+
+
+def _twice_in(X: IntArray) -> Point | None:
+    """Sorting one word for each row is much quicker than sorting the rows."""
+    words = np.zeros(len(X), np.uint64)
+    for column in X.view(np.uint64).T if len(X) > 1 else ():
+        words = (words ^ (words >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15) + column
+    ordered = np.sort(words)
+    for word in ordered[1:][ordered[1:] == ordered[:-1]]:
+        points = list(map(tuple, X[words == word].tolist()))
+        if len(set(points)) < len(points):
+            return max(points, key=points.count)
+    return None

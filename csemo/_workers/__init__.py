@@ -1,1 +1,0 @@
-"""Work that is done elsewhere: on threads, in processes or on a cluster."""
