@@ -53,6 +53,11 @@ def wait_until(condition):
         time.sleep(0.01)
 
 
+def is_gone(pid):
+    status = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True)
+    return status.stdout.strip()[:1] in ("", "Z")
+
+
 def shelf(boards, depth, grade):
     return {"price": boards * depth * grade, "area": boards * depth, "sag": depth / grade - 20}
 

@@ -366,6 +366,11 @@ class Backend(Protocol):
     def formula_address(self, name: str) -> int | None:
         """Of the C twin of a function in `reference/formulas.py`, if the backend has those."""
 
+    def row_line(
+        self, x: Point, f: Values, g: Values, started: float, seconds: float
+    ) -> bytes | None:
+        """A checkpoint's line. None unless all are ints of 64 bits or finite floats."""
+
     def rudolph_values(self, a: int, x: Point) -> tuple[int, int]: ...
     def rudolph_table(self, a: int, X: IntArray) -> IntArray:
         """A row of values for each row of X. OverflowError if a value is beyond int64."""

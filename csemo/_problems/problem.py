@@ -187,7 +187,7 @@ def on_points(fun: Callable[..., object], as_array: bool) -> Function:
 def _read(
     objectives: tuple[str, ...] | None, constraints: tuple[str, ...], returned: object
 ) -> Parts:
-    by_name = as_mapping(returned)
+    by_name = returned if type(returned) is dict else as_mapping(returned)
     if by_name is None or objectives is None:
         if isinstance(returned, Mapping):
             raise TypeError(
@@ -196,14 +196,21 @@ def _read(
         if constraints:
             raise TypeError(f"fun must return a dict with {constraints}, not {shown(returned)}")
         return returned, None, None
-    g = [_entry(by_name, name, "constraints") for name in constraints]
-    g = [v for item in map(plain, g) for v in (item if is_sequence(item) else [item])]
-    if any(isinstance(v, REALS) and nearest_float(v) > 0 for v in g):
-        f = [by_name.get(name) for name in objectives]  # an infeasible point need have none
-    else:
+    g: list[object] = []
+    for name in constraints:
+        item = _entry(by_name, name, "constraints")
+        item = item if type(item) is float or type(item) is int else plain(item)
+        g += item if is_sequence(item) else [item]
+    try:
         f = [_entry(by_name, name, "objectives") for name in objectives]
-    rest = {k: v for k, v in by_name.items() if k not in objectives and k not in constraints}
-    return f, g if constraints else None, rest or None
+    except ValueError:
+        if not any(isinstance(v, REALS) and nearest_float(v) > 0 for v in g):
+            raise
+        f = list(map(by_name.get, objectives))  # an infeasible point need have no objective values
+    rest = None
+    if len(by_name) > len({*objectives, *constraints}):
+        rest = {k: v for k, v in by_name.items() if k not in objectives and k not in constraints}
+    return f, g if constraints else None, rest
 
 
 def _entry(returned: Mapping[object, object], name: str, argument: str) -> object:

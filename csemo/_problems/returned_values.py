@@ -74,7 +74,7 @@ def constraint_values(g: object, x: object) -> Values:
 
 def unchecked_values(f: object) -> Values | None:
     """What an infeasible point has returned, with NaN for each item that is no number."""
-    values = tuple(
+    values = plain_numbers(f, None) or tuple(
         int(v)
         if isinstance(v, INTEGERS)
         else nearest_float(v)

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from io import FileIO
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 from csemo._backends.contract import NEWEST_STREAM, Point, Rules, State
 from csemo._problems.integer_problem import IntegerProblem
@@ -28,7 +28,6 @@ from .version_2 import record_of_version_2
 FORMAT = "csemo-checkpoint"
 VERSION = 3
 SYNC_SECONDS = 1.0
-"""A row goes to the disk itself, against a loss of power, if none has for so long."""
 _RECORD_KEYS = "has_history", "recalled", "unplaced_failures", "is_intact", "fingerprint"
 _SAFE = "The file keeps all that it had, and the same call goes on from there."
 
@@ -148,7 +147,7 @@ def _checksum(text: str) -> str:
 
 
 @contextmanager
-def writing(path: Path, problem: IntegerProblem) -> Iterator["Writer"]:
+def writing(path: Path, problem: IntegerProblem, backend: str) -> Iterator["Writer"]:
     """For one writer at a time. Readers need no lock: the file is only extended or replaced."""
     require_place(path, "checkpoint")
     target = path.resolve()
@@ -159,7 +158,7 @@ def writing(path: Path, problem: IntegerProblem) -> Iterator["Writer"]:
     lock = target.with_name(f".{target.name}.lock")
     with nullcontext() if is_device else locked(lock, path, refusal):
         remove_drafts_of(path)
-        writer = Writer(path, Lines(problem))
+        writer = Writer(path, Lines(problem, backend))
         try:
             yield writer
         finally:
@@ -170,52 +169,63 @@ class Writer:
     def __init__(self, path: Path, lines: Lines) -> None:
         self.path, self.lines = path, lines
         self.file: FileIO | None = None
-        self.synced_at = 0.0
-        # The first rows of the record, which the next save can copy from the file.
+        self.synced_at = time.monotonic()
         self.offset = self.size = self.count = 0
-        self.appended = self.appended_size = 0
+        """Where the file has the record's first rows, which the next save copies, and how many."""
         self.had_waiting = False
 
+    @property
+    def journal_size(self) -> int:
+        return max(0, self.file.tell() - self.offset - self.size) if self.file else 0
+
     def save(self, run: dict[str, Any], record: Record, waiting: list[Row], in_order: bool) -> None:
-        """`in_order` says that the rows appended since the last save were entered in that order."""
-        if in_order and not self.had_waiting and self.count + self.appended == len(record):
-            self.count, self.size = len(record), self.size + self.appended_size
-        body = self.read_back() if self.file else b""
-        self.close()
-        if len(body) < self.size:
-            body, self.count = b"", 0
-        body += b"".join(map(self.lines.line, record.rows(self.count)))
+        """`in_order` says that the rows appended since the last save were told in that order."""
+        body, count = self.rows_to_copy(len(record), in_order and not self.had_waiting)
+        body += b"".join(map(self.lines.line, record.rows(count)))
         text = _canonical({**run, "rows": [len(record), zlib.crc32(body)]})
         start = json.dumps({"format": FORMAT, "version": VERSION, "sha256": _checksum(text)})
         head = f'{start.removesuffix("}")}, "run": {text}}}\n'.encode()
+        self.close()
         with replacing(self.path, _SAFE) as file:
             file.buffer.writelines([head, body, *map(self.lines.line, waiting)])
         self.offset, self.size, self.count = len(head), len(body), len(record)
-        self.appended, self.appended_size, self.had_waiting = 0, 0, bool(waiting)
+        self.had_waiting = bool(waiting)
         if self.path.is_file():
             self.file = FileIO(self.path, "a+")
 
-    def read_back(self) -> bytes:
-        assert self.file
-        self.file.seek(self.offset)
-        return self.file.readall()[: self.size]
-
-    def append(self, line: bytes, now: float) -> None:
-        """Unbuffered, so that a kill cannot take it back."""
+    def rows_to_copy(self, wanted: int, in_order: bool) -> tuple[bytes, int]:
         if self.file is None:
-            return
+            return b"", 0
+        self.file.seek(self.offset)
+        body = self.file.readall()
+        if in_order and body.count(b"\n") == wanted and body.endswith(b"\n"):
+            return body, wanted
+        return (body[: self.size], self.count) if len(body) >= self.size else (b"", 0)
+
+    def append(self, line: bytes) -> None:
+        """Unbuffered, so that a kill cannot take it back."""
         try:
-            written = self.file.write(line)
-            while written < len(line):
-                written += self.file.write(line[written:])
-            if now - self.synced_at >= SYNC_SECONDS:
-                os.fsync(self.file.fileno())
-                self.synced_at = time.time()
+            while self.file and (written := self.file.write(line)) < len(line):
+                line = line[written:]
         except OSError as error:
-            self.close()  # nothing may follow half a line
-            raise disk_error(error, self.path, _SAFE) from None
-        self.appended += 1
-        self.appended_size += written
+            self.fail(error)
+
+    def sync(self) -> None:
+        """Against a loss of power. It takes too long to do for each row of a quick objective."""
+        try:
+            if (
+                self.file
+                and time.monotonic() - self.synced_at >= SYNC_SECONDS
+                and self.journal_size
+            ):
+                os.fsync(self.file.fileno())
+                self.synced_at = time.monotonic()
+        except OSError as error:
+            self.fail(error)
+
+    def fail(self, error: OSError) -> NoReturn:
+        self.close()  # nothing may follow half a line
+        raise disk_error(error, self.path, _SAFE) from None
 
     def close(self) -> None:
         if self.file:

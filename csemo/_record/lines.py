@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 from operator import le
 from typing import Any
 
-from csemo._backends.contract import Point, Values, total_violation
+from csemo._backends import backend_named
+from csemo._backends.contract import Values, total_violation
 from csemo._problems.integer_problem import IntegerProblem
 from csemo._support.exact_json import decode, tagged, untagged
 
@@ -16,22 +17,22 @@ _compact = json.JSONEncoder(separators=(",", ":")).encode
 
 
 class Lines:
-    def __init__(self, problem: IntegerProblem) -> None:
-        self.problem = problem
+    def __init__(self, problem: IntegerProblem, backend: str = "reference") -> None:
+        self.problem, self.row_line = problem, backend_named(backend).row_line
         self.converted = problem.variables.converted if problem.variables else []
-        self.templates: dict[tuple[int, int], bytes] = {}
 
     def line(self, row: Row) -> bytes:
         x, f, g, started, seconds, error, masked, extras = row
-        if f and extras is None and (line := self.usual_line(x, f, g, started, seconds)):
+        is_usual = error is None and extras is None and not self.converted
+        if is_usual and (line := self.row_line(x, f or masked or (), g, started, seconds)):
             return line
         values: list[Any] = list(x)
         for i, scale in self.converted:
             values[i] = scale.stored(x[i])
         entry = {
             "x": values,
-            "f": tagged(list(f or masked or ())),
-            "g": tagged(list(g)),
+            "f": list(map(tagged, f or masked or ())),
+            "g": list(map(tagged, g)),
             "t": [int(started * 1e6), int(seconds * 1e6)]
             if math.isfinite(started + seconds)
             else [],
@@ -39,24 +40,6 @@ class Lines:
             "error": error,
         }
         return _compact({key: item for key, item in entry.items() if item}).encode() + b"\n"
-
-    def usual_line(
-        self, x: Point, f: Values, g: Values, started: float, seconds: float
-    ) -> bytes | None:
-        """For a feasible point with plain numbers alone, at a quarter of the cost."""
-        if self.converted:
-            return None
-        if (template := self.templates.get((len(f), len(g)))) is None:
-            lists = (("x", "%d", len(x)), ("f", "%a", len(f)), ("g", "%a", len(g)), ("t", "%d", 2))
-            fields = (
-                f'"{key}":[{",".join([form] * count)}]' for key, form, count in lists if count
-            )
-            template = self.templates[len(f), len(g)] = f"{{{','.join(fields)}}}\n".encode()
-        try:
-            line = template % (*x, *f, *g, started * 1e6, seconds * 1e6)
-        except ValueError:  # unknown times, or an integer of thousands of digits
-            return None
-        return None if b"inf" in line else line
 
     def rows(self, lines: Iterable[str], m: int | None, version: int) -> Iterator[Row]:
         """A line that is cut off or damaged is left out. `m` is the number of objectives."""

@@ -70,9 +70,16 @@ class Record:
         if len(self.fresh) >= BLOCK:
             self.settle()
 
-    def extend(self, log: Log) -> None:
-        """With what an engine has logged."""
+    def extend(self, log: Log, remarks: list[Row]) -> None:
+        """With what an engine has logged, and those of its rows that hold more, in their order."""
         self.settle()
+        points = enumerate(map(tuple, log.X.tolist() if remarks else ()), self._length)
+        for row in remarks:
+            for i, x in points:
+                if x == row.x:
+                    self._remarkable[i] = row
+                    self._room -= len(row.extras or ())
+                    break
         if len(log.X):
             self._blocks.append(log)
             self._in_history = self._length = self._length + len(log.X)

@@ -10,7 +10,8 @@ from csemo._backends.contract import FloatArray, IntArray, ValueArray
 from csemo._problems.returned_values import numbers
 from csemo._problems.variables.named import as_mapping
 from csemo._support.arguments import nearest_floats
-from csemo._support.optional_imports import optional
+
+from .archive import ParetoArchive
 
 Reference: TypeAlias = ArrayLike | Mapping[str, float] | None
 
@@ -65,19 +66,6 @@ def corner(
 
 
 def nondominated(F: FloatArray) -> FloatArray:
-    if len(F) == 0 or F.shape[1] == 1:
-        return np.sort(F, axis=0)[:1]
-    kept: FloatArray = F[optional("moocore", "solve").is_nondominated(F)]
+    """By our own archive: moocore's filter drops some rows that have infinite values."""
+    kept: FloatArray = F[ParetoArchive(F.shape[1]).add_many(F)] if len(F) else F
     return kept
-
-
-def volume(front: FloatArray, corner: FloatArray) -> float:
-    """Exact up to five objectives. With more, that would take too long, and it is an estimate."""
-    moocore = optional("moocore", "solve")
-    inside = front[(front < corner).all(axis=1)]
-    if not len(inside) or np.isinf(inside).any():
-        return np.inf if len(inside) else 0.0
-    if len(corner) == 1:
-        return float(corner[0] - inside.min())
-    measure = moocore.hypervolume if len(corner) <= 5 else moocore.hv_approx
-    return float(measure(inside, ref=corner))

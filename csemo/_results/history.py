@@ -10,10 +10,11 @@ from csemo._backends.contract import FloatArray, IntArray, ValueArray, Values
 from csemo._support.arguments import flag
 from csemo._support.files import PathLike
 
-from .choosing import Reference, corner, in_order, minimised, nondominated, volume
+from .choosing import Reference, corner, in_order, minimised, nondominated
 from .names import Names, PlainNames
 from .plots import plot_hypervolume
 from .tables import Columns, frame_of, write_csv
+from .volume import volume
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,12 +7,13 @@ from csemo._backends.contract import FloatArray, Value, ValueArray
 from csemo._support.arguments import integer, printable
 from csemo._support.files import PathLike
 
-from .choosing import Reference, corner, in_order, minimised, spread, volume
+from .choosing import Reference, corner, in_order, minimised, spread
 from .history import History
 from .names import Names, PlainNames, numbered
 from .plots import plot_front
 from .tables import Columns, frame_of, write_csv
 from .trace import Trace
+from .volume import volume
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -147,7 +148,9 @@ class Result:
         return replace(self, X=self.X[rows], F=self.F[rows], exact_F=self.exact_F[rows], trace=None)
 
     def hypervolume(self, reference: Reference = None) -> float:
-        """The volume that the front dominates, up to a reference point, by moocore.
+        """The volume that the front dominates, up to a reference point.
+
+        It is exact for up to five objectives, by moocore. With more, it is an estimate.
 
         `reference` has the objectives' own signs. The default lies beyond the front's worst values
         by a tenth of its extent, so give your own to compare results.

@@ -67,12 +67,11 @@ def head_of(snapshot: Snapshot, stop_reason: str) -> dict[str, Any]:
         "seed": settings.seed,
         "constrained": problem.constrained,
         "as_array": problem.as_array,
-        **state.algorithm,
+        **{key: item for key, item in state.algorithm.items() if key != "visited"},
         "evaluations": state.evaluations,
         "discarded": state.discarded,
         "first_hit": state.first_hit,
         "origin_hit": state.landmark_hit,
-        "points": state.points,
         "values": state.values,
         "violation": state.violation,
         "stand_ins": state.stand_ins,
@@ -84,6 +83,9 @@ def head_of(snapshot: Snapshot, stop_reason: str) -> dict[str, Any]:
     }
     return {
         **encode(numbers),
+        # These are long, and hold nothing but integers of 64 bits.
+        "points": state.points,
+        **{key: item for key, item in state.algorithm.items() if key == "visited"},
         "csemo_version": __version__,
         "stop_reason": stop_reason,
         "problem": signature_of(problem),

@@ -125,7 +125,7 @@ def solve(
     with ExitStack() as stack:
         evaluator = stack.enter_context(evaluator_of(problem, executor, workers, skips, timeout))
         evaluator.deadline = time.monotonic() + schedule.max_seconds
-        journal = stack.enter_context(writing(path, problem)) if path else None
+        journal = stack.enter_context(writing(path, problem, backend)) if path else None
         earlier = None if evaluated is None else _earlier(evaluated, path, problem, backend)
         if path and path.is_file():
             run = continued_run(path, problem, settings, rng is not None, backend)

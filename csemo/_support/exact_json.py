@@ -49,13 +49,14 @@ def decode(item: Any) -> Any:
 
 def tagged(value: object) -> Any:
     """What JSON has no form for becomes an object with one key, which names its kind."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
+    if type(value) is int or type(value) is float:
+        is_plain = abs(value) <= 2**53 if type(value) is int else math.isfinite(value)
+        return value if is_plain else {"number": encode(value) if value == value else "nan"}
     if value is None or type(value) in (str, bool):
         return value
-    if type(value) is int or isinstance(value, float):
-        is_plain = abs(value) <= 2**53 if isinstance(value, int) else math.isfinite(value)
-        return value if is_plain else {"number": encode(value) if value == value else "nan"}
+    if isinstance(value, np.ndarray | np.generic | float):
+        item = value.tolist() if hasattr(value, "tolist") else float(value)
+        return tagged(float(item) if isinstance(item, np.floating) else item)
     if isinstance(value, list | tuple):
         items = list(map(tagged, value))
         return items if isinstance(value, list) else {"tuple": items}

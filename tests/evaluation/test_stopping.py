@@ -15,7 +15,7 @@ import csemo
 from csemo._evaluation import pools
 from csemo.study import Study, sweep
 
-from oracles import spheres, wait_until
+from oracles import is_gone, spheres, wait_until
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals")
 
@@ -67,11 +67,6 @@ def f(x):
     time.sleep(600 * (x != (0,)))
     return x[0], -x[0]
 """
-
-
-def is_gone(pid):
-    status = subprocess.run(["ps", "-o", "stat=", "-p", str(pid)], capture_output=True, text=True)
-    return status.stdout.strip()[:1] in ("", "Z")
 
 
 @pytest.mark.subprocess

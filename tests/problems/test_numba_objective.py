@@ -1,5 +1,7 @@
 """A Numba function runs without Python, and gives the run that it gives through Python."""
 
+from collections import namedtuple
+
 import numpy as np
 import pytest
 
@@ -55,3 +57,33 @@ def test_one_that_cannot_be_wrapped_is_called_from_python():
         numba.njit(lambda x: (x[0] > 0, abs(x[0]))), [9], max_evaluations=500, rng=1
     )
     assert result.F.tolist() == [[0, 0]]
+
+
+Design = namedtuple("Design", "weight cost")
+
+
+def test_a_named_tuple_is_read_by_name():
+    import numba
+
+    def fun(x):
+        return Design(weight=x[0], cost=(x[0] - 9) ** 2)
+
+    plain, compiled = (
+        csemo.solve(csemo.Problem(f, 1, {"cost": "min", "weight": "max"}, bounds=(0, 20)), rng=1)
+        for f in (fun, numba.njit(fun))
+    )
+    assert essence(compiled) == essence(plain)
+    assert plain.to_frame().weight.tolist() == list(range(9, 21))
+
+
+CENTRE = 3
+
+
+def test_a_recompiled_function_runs_its_new_code(monkeypatch):
+    import numba
+
+    fun = numba.njit(lambda x: abs(x[0] - CENTRE))
+    assert csemo.minimize(fun, [0], max_evaluations=2000, rng=1).X.tolist() == [[3]]
+    monkeypatch.setitem(globals(), "CENTRE", 8)
+    fun.recompile()
+    assert csemo.minimize(fun, [0], max_evaluations=2000, rng=1).X.tolist() == [[8]]

@@ -226,6 +226,22 @@ def test_a_damaged_file_is_refused_or_runs_alike_on_both_backends(name, data):
     assert outcomes[0] == outcomes[1]
 
 
+@pytest.mark.filterwarnings("ignore")
+@settings(max_examples=400)
+@given(st.data())
+def test_a_damaged_head_of_version_3_is_refused_or_opens(data):
+    head, *lines = (DATA / "checkpoint_v3.json").read_text().splitlines()
+    holder = run = (document := json.loads(head))["run"]
+    key = data.draw(st.sampled_from(["problem", "record", "rows", "name", *sorted(run)]))
+    while isinstance(inner := holder[key], list | dict) and inner and data.draw(st.booleans()):
+        keys = sorted(inner) if isinstance(inner, dict) else range(len(inner))
+        holder, key = inner, data.draw(st.sampled_from(keys))
+    holder[key] = data.draw(junk)
+    PATH.write_text("\n".join([json.dumps({**document, "sha256": digest(run)}), *lines]))
+    with contextlib.suppress(CheckpointError):
+        assert len(csemo.load(PATH).history.to_frame()) <= 25
+
+
 def test_an_objective_that_changes_folder_does_not_move_the_checkpoint():
     here = PATH.absolute()
     Path("elsewhere").mkdir()

@@ -62,3 +62,16 @@ def test_with_no_feasible_point():
     result = csemo.solve(spheres, [1], constraints=lambda x: 1, max_evaluations=5)
     assert (result.hypervolume(), len(result.subset(3).X), len(result.to_frame())) == (0, 0, 0)
     assert not result.history.hypervolume()[1].any()
+
+
+@pytest.mark.parametrize("m", [6, 12, 32, 300])
+def test_an_estimated_volume_holds_for_any_scales_and_any_number_of_objectives(m):
+    scales = np.geomspace(1, 1000, m) ** np.resize([1, -1], m)
+    sides = np.random.default_rng(m).uniform(1 - 3 / m, 1, (10, m)) * scales
+    result = csemo.solve(lambda x: (-sides[x[0]]).tolist(), bounds=([0], [9]))
+    by_inclusion_and_exclusion = sum(
+        (-1) ** (k + 1) * sides[list(some)].min(axis=0).prod()
+        for k in range(1, 11)
+        for some in itertools.combinations(range(10), k)
+    )
+    assert result.hypervolume([0] * m) == pytest.approx(by_inclusion_and_exclusion, rel=0.02)

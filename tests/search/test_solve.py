@@ -287,3 +287,27 @@ def test_a_full_history_says_so(monkeypatch, backend):
 def test_bad_arguments_are_named(bad):
     with pytest.raises((TypeError, ValueError), match=next(iter(bad))):
         csemo.solve(spheres, **OPTIONS, **bad)
+
+
+@pytest.mark.parametrize("options", [{}, {"workers": 2}, {"checkpoint": "run.json"}], ids=str)
+def test_too_many_objectives_are_refused_at_once(options):
+    for fun in (wide := lambda x: [0] * 10**5, csemo.Problem(wide, 1, 10**5)):
+        with pytest.raises(ValueError, match="10,000 objectives"):
+            csemo.solve(fun, [0], max_evaluations=9, **options)
+
+
+def test_a_run_that_runs_out_of_memory_keeps_its_result():
+    fun = Recorded(lambda x: spheres(x) if len(fun.calls) < 10 else bytes(2**60))
+    with pytest.raises(MemoryError) as caught:
+        csemo.solve(fun, [0], max_evaluations=99)
+    assert caught.value.partial_result.evaluations == 9
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs ulimit -v")
+def test_a_front_stays_within_a_limit_on_memory(monkeypatch):
+    import resource
+
+    monkeypatch.setattr(resource, "getrlimit", lambda kind: (2**23, 2**23))
+    with pytest.warns(UserWarning, match="memory limit"):
+        result = csemo.solve(lambda x: (sum(x), -sum(x)), [0] * 1000, max_evaluations=10**6, rng=1)
+    assert 2**19 < result.X.nbytes <= 2**20

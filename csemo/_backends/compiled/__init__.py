@@ -3,6 +3,7 @@
 from .engine import Engine
 from .formulas import formula_address
 from .pareto.population import Population
+from .row_line import row_line
 from .rudolph.engine import RudolphEngine
 from .rudolph.function import rudolph_table, rudolph_values
 from .rudolph.skipping import SkippingEngine
@@ -14,6 +15,7 @@ __all__ = [
     "RudolphEngine",
     "SkippingEngine",
     "formula_address",
+    "row_line",
     "rudolph_table",
     "rudolph_values",
     "sampler_for",

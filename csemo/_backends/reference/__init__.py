@@ -6,6 +6,7 @@ compiled backend, so that one fault cannot pass both. Begin with `algorithms/sem
 
 from .engine import Engine
 from .formulas import formula_address
+from .log import row_line
 from .population import Population
 from .rudolph import RudolphEngine, rudolph_table, rudolph_values
 from .samplers import sampler_for
@@ -17,6 +18,7 @@ __all__ = [
     "RudolphEngine",
     "SkippingEngine",
     "formula_address",
+    "row_line",
     "rudolph_table",
     "rudolph_values",
     "sampler_for",

@@ -1,12 +1,14 @@
-"""Evaluations as columns."""
+"""Evaluations as columns, and as lines of a checkpoint."""
 
+import json
+import math
 from collections.abc import Sequence
 from itertools import chain
 from typing import Protocol
 
 import numpy as np
 
-from csemo._backends.contract import Log, Point, Values
+from csemo._backends.contract import LIMIT, Log, Point, Values
 from csemo._support.arguments import nearest_float
 
 from .population import exact_array
@@ -38,3 +40,13 @@ def log_of(entries: Sequence[Entry], n: int) -> Log:
         G,
         np.array([[z.started for z in entries], [z.seconds for z in entries]], np.float64).T,
     )
+
+
+def row_line(x: Point, f: Values, g: Values, started: float, seconds: float) -> bytes | None:
+    def is_plain(v: object) -> bool:
+        return (type(v) is int and abs(v) <= LIMIT) or (type(v) is float and math.isfinite(v))
+
+    if not (all(map(is_plain, (*x, *f, *g))) and abs(started) + abs(seconds) < 1e12):
+        return None
+    entry = {"x": x, "f": f, "g": g, "t": (int(started * 1e6), int(seconds * 1e6))}
+    return json.dumps({k: v for k, v in entry.items() if v}, separators=(",", ":")).encode() + b"\n"

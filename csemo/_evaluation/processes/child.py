@@ -82,7 +82,7 @@ def child(arguments: Sequence[str], **options: Any) -> Iterator[Child]:
             GUARD.tell(f"{mark} {process.pid}")
             yield process
         except BaseException:
-            reaper.kill_family(process and process.pid, mark)
+            reaper.kill_family(process.pid if process else None, mark)
             if process:
                 process.wait()
             raise

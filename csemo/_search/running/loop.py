@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from itertools import islice, takewhile
 from pathlib import Path
 
-from csemo._backends.contract import Objective, Point, Values
+from csemo._backends.contract import Point
 from csemo._evaluation.evaluator import Evaluator
 from csemo._evaluation.failures import USER_ERRORS, described
 from csemo._problems.forms import explain_tuple_misuse
@@ -26,11 +26,12 @@ from ..snapshot import head_of
 from .doubts import ORDER, doubts_about, limits_met
 from .exclusive_use import ExclusiveUse
 from .progress import Caller
+from .recording import recording
 from .run import Run
 from .stop_rules import SLICE, Schedule
 
-MAX_JOURNAL = 10**6
-"""After so many appended rows the state is saved, so that a resume need not hold more."""
+MAX_JOURNAL = 2**27
+"""Bytes of appended rows, after which the state is saved, since a resume holds them all."""
 
 
 class Loop:
@@ -93,37 +94,29 @@ class Loop:
                 if schedule.progress:
                     remark = f"{now:,} evaluations, {run.engine.size:,} members"
                     show(schedule.share_done(run, seconds), remark)
+                if self.journal:
+                    self.journal.sync()
                 if caller and now % schedule.callback_every == 0 and caller.calls_now():
                     return "callback"
                 is_due = seconds - saved_at >= schedule.checkpoint_seconds
-                if self.file and (is_due or self.file.appended >= MAX_JOURNAL):
+                if self.file and (is_due or self.file.journal_size >= MAX_JOURNAL):
                     self.save_to(self.file)
                     saved_at = time.monotonic() - start
         return reason
 
     def advance(self, schedule: Schedule, seconds: float, caller: Caller | None) -> bool:
         """For one slice of time. True if the callback stopped the run meanwhile."""
-        run, objective = self.run, self.objective_for_the_engine()
-        if objective is None or run.queue:
-            self.step(schedule, time.monotonic() + seconds, proposes=objective is None)
+        run = self.run
+        engine_can = self.evaluator.is_plain and not run.finished
+        if run.queue or not engine_can:
+            self.step(schedule, time.monotonic() + seconds, proposes=not engine_can)
             return False
-        punctual = schedule.max_seconds < math.inf
+        objective, punctual = recording(run, self.journal), schedule.max_seconds < math.inf
         if caller and run.general_engine:
             caller.note_starts()
             reports = schedule.callback_every, caller.report
             return run.advance(objective, schedule.limit(run), seconds, punctual, reports)
         return run.advance(objective, schedule.next_halt(run), seconds, punctual)
-
-    def objective_for_the_engine(self) -> Objective | None:
-        """None if a call has more to it than numbers, or is made elsewhere."""
-        run, problem, objective = self.run, self.run.problem, self.run.required_objective()
-        if not self.evaluator.is_plain or run.finished:
-            return None
-        if self.journal:
-            is_plain = problem.whole is None and not problem.constrained
-            return _journaled(objective, run, self.journal) if is_plain else None
-        says_more = problem.whole is not None and problem.native is None
-        return None if says_more and run.settings.logged else objective
 
     def step(self, schedule: Schedule, deadline: float, proposes: bool) -> None:
         run, queue, halt = self.run, self.run.queue, schedule.next_halt(self.run)
@@ -160,7 +153,9 @@ class Loop:
     def fitting(self, row: Row) -> Row:
         """For a row from elsewhere, only now is it known how many values it should have."""
         try:
-            return row._replace(f=self.run.checked(row.f, row.x)) if row.f else row
+            if row.f:
+                self.run.checked(row.f, row.x)
+            return row
         except ValueError as error:
             if not self.evaluator.skips_errors:
                 raise
@@ -189,7 +184,7 @@ class Loop:
     def record(self, row: Row) -> None:
         self.run.finished[row.x] = row
         if self.journal:
-            self.journal.append(self.journal.lines.line(row), row.started + row.seconds)
+            self.journal.append(self.journal.lines.line(row))
 
     def retry(self, deadline: float, show: Callable[[float | None, str], None]) -> None:
         """Each failure has been counted, so its new row takes its place and costs no budget."""
@@ -260,7 +255,9 @@ class Loop:
                         "or remove it to start again"
                     )
                 stack.callback(setattr, self, "file", None)
-                self.file = stack.enter_context(checkpoint.writing(path, self.run.problem))
+                self.file = stack.enter_context(
+                    checkpoint.writing(path, self.run.problem, self.run.backend)
+                )
             if self.file:
                 self.save_to(self.file)
             yield
@@ -268,7 +265,7 @@ class Loop:
     def save(self, path: Path) -> None:
         if self.file and self.file.path.resolve() == path.resolve():
             return self.save_to(self.file)
-        with checkpoint.writing(path, self.run.problem) as file:
+        with checkpoint.writing(path, self.run.problem, self.run.backend) as file:
             return self.save_to(file)
 
     def save_to(self, file: checkpoint.Writer) -> None:
@@ -276,23 +273,3 @@ class Loop:
         head = head_of(snapshot, self.stop_reason)
         file.save(head, snapshot.record, list(snapshot.finished.values()), is_serial)
         self.own_files.add(file.path.resolve())
-
-
-def _journaled(objective: Objective, run: Run, journal: checkpoint.Writer) -> Objective:
-    """The same objective, which appends each evaluation before the engine sees its values."""
-    fun, check, m = objective.fun, run.problem.checked_values, run.engine.n_objectives
-    usual_line, append, clock = journal.lines.usual_line, journal.append, time.time
-
-    def recorded(x: Point) -> Values:
-        started = clock()
-        f = check(fun(x), x, m or run.engine.n_objectives)
-        now = clock()
-        try:
-            line = usual_line(x, f, (), started, now - started)
-            append(line or journal.lines.line(Row(x, f, (), started, now - started)), now)
-        except BaseException:
-            run.finished[x] = Row(x, f, (), started, now - started)
-            raise
-        return f
-
-    return objective._replace(fun=recorded, native=None)

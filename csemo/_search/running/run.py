@@ -66,6 +66,8 @@ class Run:
         self.trace = list(snapshot.trace) if snapshot else []
         self._record = snapshot.record if snapshot else Record(problem.n, settings.logged)
         self.failed_before = {row.x for row in snapshot.record.failed} if snapshot else set()
+        self.remarks: list[Row] = []
+        """Those rows in the engine's log that hold more than numbers."""
         self.asks = self.engine_logs = False
         self.last_feasible: tuple[Point, Values] | None = None
         """A point at which `constraints` was called before `fun`, and what it returned."""
@@ -84,7 +86,8 @@ class Run:
         """With all that the engine has logged meanwhile."""
         if self.engine_logs:
             with ctrl_c_held_back():
-                self._record.extend(self.general().take_log())
+                self._record.extend(self.general().take_log(), self.remarks)
+                self.remarks.clear()
         return self._record
 
     @property

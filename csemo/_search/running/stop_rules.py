@@ -1,6 +1,7 @@
 """When a run stops, reports and is saved."""
 
 import math
+import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,6 +29,8 @@ class Schedule(NamedTuple):
     progress: bool
     checkpoint: Path | None
     checkpoint_seconds: float
+    memory: int
+    """Bytes for the adaptive algorithm's front."""
 
     def require_an_end(self, run: Run) -> None:
         stops = self.max_evaluations < NO_LIMIT or self.max_seconds < math.inf or self.callback
@@ -41,12 +44,12 @@ class Schedule(NamedTuple):
             return "exhausted"
         if run.engine.evaluations >= self.max_evaluations:
             return "max_evaluations"
-        if room_left(run) <= 0:
+        if room_left(run, self.memory) <= 0:
             return "memory_limit"
         return "max_seconds" if seconds >= self.max_seconds and run.engine.evaluations else None
 
     def limit(self, run: Run) -> int:
-        return min(self.max_evaluations, run.engine.evaluations + room_left(run))
+        return min(self.max_evaluations, run.engine.evaluations + room_left(run, self.memory))
 
     def next_halt(self, run: Run) -> int:
         now, halt = run.engine.evaluations, self.limit(run)
@@ -72,13 +75,23 @@ def _soon_exhausted(run: Run) -> bool:
     return rules.law == NO_LAW and math.prod(sizes) <= MAX_ENUMERATED
 
 
-def room_left(run: Run) -> int:
+def room_left(run: Run, memory: int) -> int:
     """Evaluations that surely fit the adaptive algorithm's memory. The paper's have no limit."""
     if run.settings.rules.law != NO_LAW:
         return NO_LIMIT
     engine = run.engine
-    members = MAX_FRONT_BYTES // (8 * run.problem.n + 32 * (engine.n_objectives or 1) + 64)
+    members = memory // (8 * run.problem.n + 32 * (engine.n_objectives or 1) + 64)
     return min(MAX_POINTS - engine.evaluations - run.recalled, members - engine.size)
+
+
+def memory_for_front() -> int:
+    """Under `ulimit -v`, a front must leave room for its growth, its copies and the history."""
+    if sys.platform == "win32":
+        return MAX_FRONT_BYTES
+    import resource
+
+    limits = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+    return min([MAX_FRONT_BYTES, *(limit // 8 for limit in limits if limit > 0)])
 
 
 def checked_budget(max_evaluations: object) -> int | None:
@@ -108,4 +121,5 @@ def schedule_of(
         flag(progress, "progress"),
         path,
         real(checkpoint_seconds, "checkpoint_seconds", 0),
+        memory_for_front(),
     )

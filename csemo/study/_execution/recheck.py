@@ -62,7 +62,8 @@ def disturbances(store: Store, problems: Problems) -> Iterator[str]:
         if difference := _verdict(problems[parameters], members, {}, {}, True).difference:
             yield (
                 f"{store.folder} holds values that the objective does not give: {difference}. If "
-                f"it keeps a state or writes a file, workers may have disturbed each other. {TURN_OFF}"
+                "it keeps a state or writes a file, workers may have disturbed each other. "
+                + TURN_OFF
             )
 
 

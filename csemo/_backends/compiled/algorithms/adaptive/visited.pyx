@@ -117,7 +117,12 @@ cdef class Visited:
 
     def state(self):
         cdef size_t slot, size = <size_t>8 << self.bits
-        return sorted([self.keys[slot] for slot in range(size) if is_taken(self.tags, slot)])
+        cdef uint64_t[::1] keys = np.empty(self.count, np.uint64)
+        cdef size_t count = 0
+        for slot in range(size):
+            if is_taken(self.tags, slot):
+                keys[count], count = self.keys[slot], count + 1
+        return np.sort(keys).tolist()
 
     def restore(self, keys):
         memset(self.tags, 0, sizeof(uint64_t) << self.bits)

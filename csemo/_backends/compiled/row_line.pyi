@@ -1,0 +1,3 @@
+from csemo._backends.contract import Point, Values
+
+def row_line(x: Point, f: Values, g: Values, started: float, seconds: float) -> bytes | None: ...
