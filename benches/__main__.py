@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 
 import csemo
 
-from . import memory, speed
+from . import memory, order, speed
 from .harness import Measurement, duration, figure, markdown, measure
 from .quality import tables
 
 PACKAGES = ("csemo", "numpy", "scipy", "numba", "deap", "pymoo", "moocore", "moarchiving", "optuna")
-TABLES = {"memory": memory.table, "quality": tables.table}
+TABLES = {"memory": memory.table, "order": order.table, "quality": tables.table}
 
 
 def _version(package: str) -> str:

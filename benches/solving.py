@@ -1,9 +1,11 @@
-"""What `solve` itself costs, and what workers gain."""
+"""What `solve` itself costs, what a checkpoint adds, and what workers gain."""
 
+import tempfile
 import time
 from collections.abc import Iterator
 from functools import partial
 from itertools import product
+from pathlib import Path
 from random import Random
 
 import numpy as np
@@ -72,4 +74,39 @@ def workers() -> Iterator[Comparison]:
         together = per_call(partial(run, 8, spread, 400), 400)
         yield Comparison(
             f"`solve` on 8 workers, sleeping {sleep}", "itself on 1", together, alone, 3
+        )
+
+
+def spheres(x: tuple[int, ...]) -> tuple[int, int]:
+    return sum(v * v for v in x), sum((v - 1000) ** 2 for v in x)
+
+
+def checkpoints() -> Iterator[Comparison]:
+    def run(fun: object, budget: int, path: Path | None, seed: int) -> csemo.Result:
+        if path:
+            path.unlink(missing_ok=True)
+        options = {"bounds": (0, UPPER), "max_evaluations": budget, "checkpoint": path}
+        return csemo.solve(fun, [500] * N, rng=seed, **options)
+
+    functions = {
+        "two spheres": spheres,
+        "a plane, with a front of 25,000": partial(plane, 2),
+        "that plane in floats": lambda x: (x[0] / 7, (sum(x) - 2 * x[0]) / 7),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        small, large = Path(folder, "small.json"), Path(folder, "large.json")
+        for name, fun in functions.items():
+            saved, plain = (partial(run, fun, 50_000, path) for path in (small, None))
+            agree(np.array_equal(saved(0).F, plain(0).F), "the front with a checkpoint")
+            work = f"`solve` with a checkpoint, 50,000 evaluations of {name}"
+            yield Comparison(work, "itself without", per_call(saved), per_call(plain), 9)
+        for path, rows in ((small, 10**5), (large, 10**6)):
+            run(spheres, rows, path, 0)
+            agree(len(csemo.load(path).history) == rows, "the rows that were loaded")
+        yield Comparison(
+            "`load`, 1,000,000 rows: a row",
+            "itself at a tenth",
+            per_call(lambda number: csemo.load(large), 10**6),
+            per_call(lambda number: csemo.load(small), 10**5),
+            rounds=3,
         )

@@ -267,6 +267,7 @@ GROUPS = {
     "python-objectives": own_objectives.in_python,
     "threads": threads,
     "solve": solving.own_time,
+    "checkpoints": solving.checkpoints,
     "workers": solving.workers,
     "scaling": against_itself,
     "large-archives": large_archives,

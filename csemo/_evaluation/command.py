@@ -81,10 +81,10 @@ class Command:
     def __repr__(self) -> str:
         return f"Command({self._words!r})"
 
-    def __call__(self, x: Sequence[int] | None = None, /, **variables: object) -> object:
+    def __call__(self, _x: Sequence[int] | None = None, /, **variables: object) -> object:
         """Run it for one point: a sequence, or the variables by name."""
-        if x is not None:
-            variables = dict(zip(numbered("x", len(x)), flattened(x), strict=True))
+        if _x is not None:  # `inspect` would refuse a variable with this parameter's name
+            variables = dict(zip(numbered("x", len(_x)), flattened(_x), strict=True))
         with ExitStack() as stack:
             if WORKDIR not in variables and any(f.name == WORKDIR for f in self._fields):
                 folder = tempfile.TemporaryDirectory(prefix="csemo-", ignore_cleanup_errors=True)

@@ -31,7 +31,7 @@ def test_values_arrive_as_they_are_and_further_keys_are_kept():
     frame = csemo.solve(problem).history.to_frame()
     assert frame.saw.tolist() == [[v, "--k=007", "{v}", '{"k": 7}'] for v in frame.v]
     assert (frame.a.tolist(), len(frame)) == (list(map(len, frame.v)), 4)
-    assert os.listdir() == ["program.py"]
+    assert list(Path().iterdir()) == [Path("program.py")]
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,8 @@ def test_what_cannot_work_is_refused_before_any_call(arguments, message):
 @pytest.mark.parametrize("executor", ["threads", "processes"])
 def test_each_call_has_a_folder_of_its_own(executor):
     code = (
-        "x, folder = sys.argv[1:]; assert not os.listdir(folder); open(folder + '/f', 'w').close()\n"
+        "x, folder = sys.argv[1:]; assert not os.listdir(folder)\n"
+        "open(folder + '/f', 'w').close()\n"
         "print(json.dumps(dict(a=int(x), b=-int(x), folder=folder)))"
     )
     problem = csemo.Problem(
@@ -134,7 +135,8 @@ def test_a_timeout_stops_the_call_with_all_that_it_started(kind, workers, monkey
     with pytest.warns(UserWarning, match="1 of them failed.*TimeoutError.*timeout of 2 s"):
         result = csemo.solve(fun, [2], bounds=(0, 5), timeout=2, on_error="skip", **options)
     assert rows(result.X) == [(0,), (1,), (3,), (4,), (5,)]
-    assert len(pids := [path.name[3:] for path in Path().glob("pid*")]) == 3
+    pids = [path.name[3:] for path in Path().glob("pid*")]
+    assert len(pids) == 3
     wait_until(lambda: all(map(is_gone, pids)))
 
 
@@ -159,6 +161,7 @@ def test_a_call_that_cannot_be_stopped_is_refused_at_once():
             csemo.solve(spheres, [1], max_evaluations=1, timeout=timeout)
 
 
+@pytest.mark.filterwarnings("default:No point is left")
 def test_the_command_line(command):
     Path("grid.py").write_text(
         "import csemo, time\n"

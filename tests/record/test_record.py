@@ -59,8 +59,8 @@ def test_a_history_goes_through_a_file_whole():
     old.to_csv("run.csv", masked=False, times=True)
     new = csemo.solve(problem, max_evaluations=1, evaluated="run.csv", on_error="skip").history
     before, after = (h.to_frame(masked=False, times=True) for h in (old, new))
-    columns = [name for name in before if name not in ("evaluation", "parts")]
-    assert after[columns][:-1].to_dict("list") == before[old.errors == None][columns].to_dict(
+    columns = [name for name in before if name not in ("evaluation", "parts", "error")]
+    assert after[columns][:-1].to_dict("list") == before[before.error.isna()][columns].to_dict(
         "list"
     )
 
@@ -100,7 +100,7 @@ def test_a_running_checkpoint_can_be_read_but_not_written(command):
     result = csemo.solve(spheres, **options, callback=look, callback_every=7)
     assert [(r.evaluations, r.stop_reason) for r in seen] == [(k, "in_progress") for k in (7, 14)]
     assert repr(csemo.load("run.json")) == repr(result)
-    assert os.listdir() == ["run.json"]
+    assert list(Path().iterdir()) == [Path("run.json")]
     status, out, _ = command("show run.json --json --history all.csv")
     assert (status, json.loads(out)["F"]) == (0, result.F.tolist())
     assert len(pandas.read_csv("all.csv")) == 20

@@ -112,7 +112,7 @@ def test_a_loaded_optimizer_warns():
 @pytest.mark.parametrize(("before", "after"), [(37, 200), (200, 37)])
 def test_constraints_count_as_much_as_objectives(before, after):
     def run(banned):
-        constraints = lambda x: x[0] == banned  # noqa: E731
+        constraints = lambda x: int(x[0] == banned)  # noqa: E731
         return csemo.solve(Model(0), **LINE, constraints=constraints, checkpoint="run.json")
 
     run(before)

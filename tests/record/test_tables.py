@@ -1,4 +1,4 @@
-"""A table is read as it was meant, whoever has saved it, or else refused with its row and column."""
+"""A table is read as it was meant, whoever has saved it, or refused with its row and column."""
 
 from pathlib import Path
 
@@ -66,7 +66,7 @@ def test_a_frame_that_has_lost_a_difference_is_refused():
     ids=str,
 )
 def test_a_history_may_be_saved_again(saving):
-    problem = over(np.arange(1, 11) * 0.1)
+    problem = over((np.arange(1, 11) * 0.1).tolist())
     old = csemo.solve(problem, rng=1)
     old.history.to_frame().to_csv("run.csv", **saving)
     assert is_whole(problem, "run.csv", old)
@@ -98,8 +98,8 @@ def test_a_front_is_feasible():
     for given in (old.to_frame(), "front.csv"):
         new = csemo.solve(shelf_problem(), evaluated=given, max_evaluations=1)
         assert rows(new.history.X)[:-1] == rows(old.X)
+    everything = old.history.to_frame(masked=False).iloc[:, :5]
     with pytest.raises(ValueError, match="Only a front needs neither"):
-        everything = old.history.to_frame(masked=False).iloc[:, :5]
         csemo.solve(shelf_problem(), evaluated=everything)
 
 

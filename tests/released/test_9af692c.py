@@ -38,6 +38,14 @@ def test_checkpoints_of_solve_continue(file, name):
         assert program.in_full(program.solved(name, checkpoint="run.json")) == ANSWERS["runs"][name]
 
 
+@pytest.mark.parametrize("name", program.SOLVES)
+def test_checkpoints_open_without_their_problem(name):
+    alone = csemo.load(STORED / f"solve_{name}.json")
+    shutil.copy(STORED / f"solve_{name}.json", "run.json")
+    stop = {"checkpoint": "run.json", "max_evaluations": alone.evaluations}
+    assert alone.exact_F.tolist() == program.solved(name, **stop).exact_F.tolist() != []
+
+
 @pytest.mark.parametrize("name", program.RUNS)
 def test_checkpoints_of_minimize_continue(name):
     loaded = csemo.Optimizer.load(STORED / f"run_{name}.json", program.RUNS[name]["fun"])

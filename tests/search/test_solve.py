@@ -292,7 +292,7 @@ def test_bad_arguments_are_named(bad):
 @pytest.mark.parametrize("options", [{}, {"workers": 2}, {"checkpoint": "run.json"}], ids=str)
 def test_too_many_objectives_are_refused_at_once(options):
     for fun in (wide := lambda x: [0] * 10**5, csemo.Problem(wide, 1, 10**5)):
-        with pytest.raises(ValueError, match="10,000 objectives"):
+        with pytest.raises(ValueError, match="solve takes up to 10,000"):
             csemo.solve(fun, [0], max_evaluations=9, **options)
 
 

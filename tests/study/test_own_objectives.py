@@ -179,8 +179,9 @@ def stored_problem():
     return shelf_problem(lambda **x: fun(**x), name="shelf", target=[(200, 80)])
 
 
-def test_a_stored_folder_of_version_2_opens_and_goes_on():
-    shutil.copytree(DATA / "study_v2", "out")
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_stored_folder_opens_and_goes_on(version):
+    shutil.copytree(DATA / f"study_v{version}", "out")
     study = Study("out")
     assert (len(study) + len(study.failures), bool(study.failures)) == (8, True)
     more = sweep("out", fun=stored_problem(), **STORED, runs=5, extend=True)

@@ -70,13 +70,14 @@ class Child(subprocess.Popen[bytes]):
 @contextmanager
 def child(arguments: Sequence[str], **options: Any) -> Iterator[Child]:
     """If the block ends by an exception, the child and its family are killed."""
-    mark = f"CSEMO_{os.urandom(8).hex()}"
+    mark = os.urandom(8).hex()
     with GUARD.held(), ExitStack() as stack:
         stack.callback(GUARD.tell, f"{mark} -")
         GUARD.tell(mark)
         process = None
         try:
-            process = Child(arguments, env={**os.environ, mark: "1"}, **options, **_APART)
+            marked = {**os.environ, reaper.variable(mark): "1"}
+            process = Child(arguments, env=marked, **options, **_APART)
             stack.push(process)
             process.mark = mark
             GUARD.tell(f"{mark} {process.pid}")

@@ -14,8 +14,13 @@ ROUNDS = 20
 """A process may start another while it is being looked for."""
 
 
+def variable(mark: str) -> str:
+    """Of the environment. A process hands it down, so it shows who belongs to its family."""
+    return f"CSEMO_FAMILY_{mark}_"
+
+
 def kill_family(pid: int | None, mark: str) -> None:
-    """`pid` leads a session, and `mark` names a variable of the environment that it hands down."""
+    """`pid` leads a session, and has the variable of this mark."""
     if sys.platform == "win32":
         import subprocess
 
@@ -24,7 +29,7 @@ def kill_family(pid: int | None, mark: str) -> None:
         return
     killed: set[int] = set()
     for _ in range(ROUNDS):
-        members = _family(pid, mark.encode()) - killed
+        members = _family(pid, variable(mark).encode()) - killed
         for member in members:
             with suppress(OSError):
                 os.kill(member, signal.SIGKILL)
