@@ -10,6 +10,9 @@ nav:
   - Start: index.md
   - Solve my problem:
       - Tutorial: tutorial-solve.md
+      - Run another program: how-to/run-another-program.md
+      - Go on after a crash: how-to/go-on-after-a-crash.md
+      - Change my data: how-to/change-my-data.md
       - Problems and solve: solve.md
       - Objectives in detail: own-problem.md
       - Solution quality: quality.md

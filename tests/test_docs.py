@@ -20,7 +20,7 @@ import csemo.theory
 
 from oracles import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 MODULES = (csemo, csemo.benchmarks, csemo.study, csemo.theory, csemo.capi)
 SMALLER = {

@@ -1,6 +1,7 @@
 """A table is read as it was meant, whoever has saved it, or refused with its row and column."""
 
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 import pandas
@@ -43,6 +44,14 @@ def test_a_path_gives_every_label_exactly(values):
     old = csemo.solve(over(values), rng=1, checkpoint="run.json")
     old.history.to_csv("run.csv")
     assert all(is_whole(over(values), given, old) for given in ("run.csv", Path("run.json")))
+
+
+def test_spaces_after_commas_and_decomposed_accents_are_harmless():
+    problem = over(["1.10", "1.1", "Öl"])
+    old = csemo.solve(problem, rng=1)
+    text = old.history.to_frame().to_csv().replace(",", ", ")
+    Path("run.csv").write_text(normalize("NFD", text), "utf-8")
+    assert is_whole(problem, "run.csv", old)
 
 
 def test_a_frame_that_has_lost_a_difference_is_refused():

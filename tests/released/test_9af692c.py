@@ -42,7 +42,7 @@ def test_checkpoints_of_solve_continue(file, name):
 def test_checkpoints_open_without_their_problem(name):
     alone = csemo.load(STORED / f"solve_{name}.json")
     shutil.copy(STORED / f"solve_{name}.json", "run.json")
-    stop = {"checkpoint": "run.json", "max_evaluations": alone.evaluations}
+    stop = {"checkpoint": "run.json", "budget": alone.evaluations}
     assert alone.exact_F.tolist() == program.solved(name, **stop).exact_F.tolist() != []
 
 

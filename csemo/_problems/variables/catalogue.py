@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 
@@ -37,8 +38,10 @@ class Catalogue(Scale):
             if places:
                 return places[0]
         text = value.text if isinstance(value, Cell) else value if isinstance(value, str) else None
-        places = self._by_text.get(text) or self._by_meaning.get(meaning := _meaning(value))
-        places = places or self._rounded_to(meaning)
+        places = self._by_text.get(text) or self._by_text.get(text and text.strip())
+        if not places:
+            meaning = _meaning(value)
+            places = self._by_meaning.get(meaning) or self._rounded_to(meaning)
         if not places:
             raise ValueError(f"{name} is {shown(value)}, which is not in {shown(self.values)}")
         if len(places) > 1:
@@ -139,4 +142,4 @@ def _meaning(value: object) -> Hashable:
     if cell.word.lower() in TRUTHS:
         return cell.word.lower()
     number = cell.number()
-    return " ".join(label(cell.word).split()) if number is None else number
+    return normalize("NFC", " ".join(label(cell.word).split())) if number is None else number
