@@ -32,23 +32,50 @@ LIMIT = 2**63 - 1
 
 
 class Traits(NamedTuple):
+    title: str
     implementation: str
     """Its module and class, in the folder `algorithms` of each backend."""
     stream: int
     """The rules by which a seed becomes a run (docs/stream.md)."""
     uses_law: bool = True
-    """If not, it picks its own moves, and never proposes a point twice."""
+    """If not, it picks its own moves."""
+    never_repeats: bool = False
+    """If so, it remembers its points, and may run out of them."""
 
 
+SKIPPING_STREAM, VARIED_STREAM, LEAN_STREAM, FIXED_STREAM, OWN_STREAM = 3, 4, 5, 6, 7
+NEWEST_STREAM = 7
 ALGORITHMS = {
-    "gsemo": Traits("semo.Semo", stream=1),
-    "semo": Traits("semo.Semo", stream=1),
-    "adaptive": Traits("adaptive.algorithm.Adaptive", stream=2, uses_law=False),
+    "gsemo": Traits("GSEMO", "semo.Semo", stream=1),
+    "semo": Traits("SEMO", "semo.Semo", stream=1),
+    "adaptive": Traits("ADAPTIVE", "adaptive.algorithm.Adaptive", 2, False, never_repeats=True),
+    "nsga2": Traits("NSGA-II", "fixed.nsga2.Nsga2", FIXED_STREAM),
+    "nsga3": Traits("NSGA-III", "fixed.nsga3.Nsga3", FIXED_STREAM),
+    "smsemoa": Traits("SMS-EMOA", "fixed.sms_emoa.SmsEmoa", FIXED_STREAM),
+    "spea2": Traits("SPEA2", "fixed.spea2.Spea2", FIXED_STREAM),
 }
-SKIPPING_STREAM, VARIED_STREAM, LEAN_STREAM = 3, 4, 5
-NEWEST_STREAM = 5
+
+
+def traits_of(algorithm: str) -> Traits:
+    """Any other name is that of a user's algorithm, which drives an engine from outside."""
+    return ALGORITHMS.get(algorithm) or Traits(algorithm.removesuffix("()"), "", OWN_STREAM, False)
+
+
+SELECTIONS = ("uniform", "fair", "tournament")
 NO_LAW = "none"
 BOUNDARIES = ("discard", "clip", "wrap")
+
+
+class FixedSize(NamedTuple):
+    """Of an algorithm whose population has a fixed size."""
+
+    size: int
+    offspring: int
+    """In each generation."""
+    selection: str = "uniform"
+    """Of parents."""
+    divisions: int = 0
+    """Of NSGA-III's simplex. 0 stands for the default, which depends on the objectives."""
 
 
 class Rules(NamedTuple):
@@ -68,6 +95,11 @@ class Rules(NamedTuple):
     skip: bool = False
     newest_stream: int = NEWEST_STREAM
     """A stored run or study goes on without the streams that came after it."""
+    population: FixedSize | None = None
+
+    @property
+    def traits(self) -> Traits:
+        return traits_of(self.algorithm)
 
     @property
     def stream(self) -> int:
@@ -88,7 +120,7 @@ def stream_of(
         is_lean = (algorithm, law) == ("gsemo", "unit") and newest >= LEAN_STREAM
         return LEAN_STREAM if is_lean else SKIPPING_STREAM
     is_varied = law == "table" or rate is not None or boundary != "discard"
-    return VARIED_STREAM if is_varied else ALGORITHMS[algorithm].stream
+    return max(VARIED_STREAM if is_varied else 1, traits_of(algorithm).stream)
 
 
 class Target(NamedTuple):
@@ -292,6 +324,15 @@ class GeneralEngine(Engine, Protocol):
 
     def express(self, turn: Turn, queue: Sized, pending: dict[Point, int]) -> Express:
         """It acts only while the turn is free and the queue empty, and keeps `pending`."""
+
+    def member(self, slot: int) -> tuple[Point, Values]: ...
+
+    @property
+    def arrivals(self) -> int:
+        """How many points have brought new values into the population, since it was made."""
+
+    def discard(self) -> None:
+        """Count an offspring from elsewhere that has left the bounds."""
 
     def recall(self, x: Point, f: Values | None, g: Values) -> None:
         """Like `offer`, for an evaluation that this run does not count."""

@@ -6,12 +6,14 @@ from typing import Any
 
 from csemo import benchmarks
 from csemo._backends import BACKENDS
-from csemo._backends.contract import ALGORITHMS, BOUNDARIES
+from csemo._backends.contract import ALGORITHMS, BOUNDARIES, SELECTIONS
 from csemo._problems import in_file
 from csemo._problems.bounds import Sides
 from csemo._problems.in_file import InFile
 from csemo._problems.rudolph import RudolphBenchmark, paper_start
+from csemo._search.algorithms.fixed_size import KINDS
 from csemo._search.laws import LAWS, BilateralGeometric, PowerLaw, StepLaw, TableLaw, UnitStep
+from csemo._support.arguments import choice
 from csemo.study._plan.grid import rate_at, start_at, steps_of
 
 from .parsing import bound, integer, listed, number, or_multiple, parameter, rate, table, truth
@@ -20,7 +22,12 @@ from .parsing import bound, integer, listed, number, or_multiple, parameter, rat
 def add_laws(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("algorithm and step")
     add = group.add_argument
-    add("--algorithm", action=listed(str), metavar="NAME", help=f"{', '.join(ALGORITHMS)} (gsemo)")
+    help = f"{', '.join(ALGORITHMS)}, or your own as FILE.py:NAME (gsemo)"
+    add("--algorithm", action=listed(str), metavar="NAME", help=help)
+    add("--size", action=listed(str), help="of a fixed population, such as 100 or '4*(2a+1)'")
+    add("--selection", help=f"of parents in nsga2 and nsga3: {', '.join(SELECTIONS)} (uniform)")
+    add("--divisions", metavar="P", help="of nsga3's simplex (8 reference points for a member)")
+    add("--offspring", metavar="N", help="of spea2 in each generation (its size)")
     add(
         "--law", action=listed(str), help=f"{', '.join(LAWS)} (power, or what the next flags imply)"
     )
@@ -55,6 +62,27 @@ def one_mutation(args: Namespace, n: int) -> dict[str, Any]:
     return {"rate": rate_at(given, n)[0], "boundary": boundary, "skip": args.skip}
 
 
+def algorithms(args: Namespace) -> list[object]:
+    flags = "size", "selection", "divisions", "offspring"
+    given = {name: v for name in flags if (v := getattr(args, name)) is not None}
+    made, unused = list[object](), set(given)
+    for name in args.algorithm or ["gsemo"]:
+        if name in KINDS and "size" in given:
+            its = {k: v for k, v in given.items() if k in KINDS[name].__dataclass_fields__}
+            made.append(KINDS[name](**its))
+            unused -= set(its)
+        elif name in KINDS:
+            raise ValueError(f"--algorithm {name} needs --size")
+        elif ":" in name:
+            made.append(InFile(name, "--algorithm"))
+        else:
+            made.append(choice(name, "algorithm", ALGORITHMS))
+    if unused:
+        users = [name for name, kind in KINDS.items() if min(unused) in kind.__dataclass_fields__]
+        raise ValueError(f"--{min(unused)} is for --algorithm {' or '.join(users)}")
+    return made
+
+
 def laws(args: Namespace) -> dict[str, Any]:
     """The axes `algorithm`, `step` and `mean_step` of a sweep."""
     implied = {"geometric": args.q or args.mean_step, "power": args.beta, "table": args.table}
@@ -73,10 +101,9 @@ def laws(args: Namespace) -> dict[str, Any]:
     steps += map(BilateralGeometric, args.q or ())
     steps += map(PowerLaw, args.beta or [1.5]) if "power" in names else ()
     steps += map(TableLaw, args.table or ())
-    algorithms = args.algorithm or ["gsemo"]
     is_default = not (args.law or any(implied.values()))
     return {
-        "algorithm": algorithms,
+        "algorithm": algorithms(args),
         "step": None if is_default else steps or None,
         "mean_step": args.mean_step,
     }

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from csemo._backends import BACKENDS
+from csemo._problems.in_file import InFile
 from csemo.study import Study
 from csemo.study._folder import details, manifest, runs_table
 
@@ -16,6 +17,7 @@ def configure(parser: ArgumentParser) -> None:
     add("setting", help="the row's value in the column `setting`")
     add("run", type=integer, help="its value in the column `run`")
     add("--backend", choices=BACKENDS, default="compiled")
+    add("--algorithm", metavar="FILE.py:NAME", help="for a run of an algorithm of your own")
     options.add_functions(parser)
     options.add_family(parser, with_parameters=False)
     output.configure(parser)
@@ -24,8 +26,9 @@ def configure(parser: ArgumentParser) -> None:
 def execute(args: Namespace) -> None:
     study = Study(args.folder)
     output.prepare(args, [study.folder / part.NAME for part in (details, manifest, runs_table)])
+    own = args.algorithm and InFile(args.algorithm, "--algorithm")
     with output.printing_to_stderr():
-        functions = options.loaded(options.functions(args))
+        functions = options.loaded(options.functions(args) | {"algorithm": own})
         result = study.rerun(
             args.setting, args.run, **functions, backend=args.backend, trace=bool(args.trace)
         )

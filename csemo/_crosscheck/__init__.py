@@ -14,6 +14,7 @@ from csemo._support.progress_bar import progress_bar
 from .cases import (
     draw_adaptive,
     draw_benchmark,
+    draw_fixed_size,
     draw_mutation,
     draw_problem,
     draw_rules,
@@ -50,7 +51,7 @@ def crosscheck(
     """Compare the two backends bit for bit, and stop at the first difference.
 
     The cases draw samplers, archives, the benchmark and general objectives in turn. Some add a
-    run that skips, one with another mutation, or one of the adaptive algorithm. With `fun` and
+    run that skips, one with another mutation, or one of another algorithm. With `fun` and
     `x0`, each is a run on that objective, which must be deterministic; `options` are then further
     arguments of `Optimizer`, such as `bounds`. A case follows from `seed` and its number alone.
 
@@ -90,7 +91,8 @@ def _built_in(random: Random, case: int, budget: int) -> str | None:
         else:
             arguments = (draw_benchmark, draw_problem)[case % 2](random)
             difference = compare_runs(random, arguments, budget)
-            if case % 12 < 11:
+            if case % 12 not in (2, 3, 8, 11):
                 return difference
-            added, share = draw_adaptive, 8  # the reference takes milliseconds for some moves
+            # The reference takes milliseconds for some moves, and for a selection.
+            added, share = draw_adaptive if case % 12 == 11 else draw_fixed_size, 8
         return difference or compare_runs(random, added(random), max(1, budget // share))

@@ -7,11 +7,12 @@ from random import Random
 from typing import Any
 
 from csemo import benchmarks
-from csemo._backends.contract import BOUNDARIES, LIMIT, Point, Value
+from csemo._backends.contract import BOUNDARIES, LIMIT, SELECTIONS, Point, Value
 from csemo._problems.bounds import Sides
 from csemo._problems.native.c_objective import PROTOTYPE, CObjective
 from csemo._problems.problem import Problem
 from csemo._problems.rudolph import RudolphBenchmark
+from csemo._search.algorithms.fixed_size import NSGA2, NSGA3, SMSEMOA, SPEA2
 from csemo._search.laws import BilateralGeometric, PowerLaw, StepLaw, TableLaw, UnitStep
 
 SPELLINGS: dict[str, Callable[[int], Value]] = {
@@ -143,6 +144,22 @@ def draw_adaptive(random: Random) -> dict[str, Any]:
         arguments["constraints"] = lambda x: [
             (x[i % len(x)] - x0[i % len(x)]) ** (1 + i % 2) - 7 * i + 3 for i in range(count)
         ]
+    return arguments
+
+
+def draw_fixed_size(random: Random) -> dict[str, Any]:
+    arguments = random.choice([draw_benchmark, draw_problem, draw_problem, draw_mutation])(random)
+    size = random.choice([0, 0, 1, 3, 8, 20]) + len(arguments.get("x0", [0]))
+    arguments["algorithm"] = random.choice(
+        [
+            NSGA2(size, selection=random.choice(SELECTIONS)),
+            NSGA3(
+                size, selection=random.choice(SELECTIONS[:2]), divisions=random.choice([None, 1, 4])
+            ),
+            SPEA2(size, offspring=random.choice([None, 1, 12])),
+            SMSEMOA(size),
+        ]
+    )
     return arguments
 
 

@@ -107,7 +107,8 @@ class _Witness:
             return objective.fun(x)
 
         # The fast paths call no Python, so their runs show in the states alone.
-        is_native = objective.native or isinstance(getattr(arguments["fun"], "fun", None), Formula)
+        is_native = objective.native or run.problem.is_built_in
+        is_native = is_native or isinstance(getattr(arguments["fun"], "fun", None), Formula)
         if run.general_engine and not (is_native or is_jitted(arguments["fun"])):
             run.objective = objective._replace(fun=fun)
 

@@ -101,6 +101,8 @@ def _native(fun: object, problem: IntegerProblem, backend: str) -> tuple[Native 
         return None, True
     if isinstance(fun, CObjective) and type(fun).__call__ is CObjective.__call__:
         return fun._native, fun._runs_python
+    if type(fun) is RudolphBenchmark:
+        fun = Formula("rudolph", fun.n, 2, (fun.a,))
     if isinstance(fun, Formula):
         return fun.native(backend, problem.lower, problem.upper), False
     if is_jitted(fun) and backend == "compiled" and not problem.constrained:

@@ -102,11 +102,15 @@ class IntegerProblem:
             require_inside(x, name, self.lower, self.upper)
         return self.changed(starts=tuple(starts), draw_starts=None)
 
-    def starts_for(self, seed: int) -> tuple[Point, ...]:
+    def starts_for(self, seed: int, count: int = 0) -> tuple[Point, ...]:
+        """With a count, starts that are drawn are drawn until there are so many."""
         if self.draw_starts:
             # A child of the seed: its words have nothing to do with those of the run.
             generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0,)))
-            return self.started_at(self.draw_starts(generator), "start").starts
+            drawn: list[Point] = []
+            while len(drawn) < max(1, count):
+                drawn += self.started_at(self.draw_starts(generator), "start").starts
+            return tuple(drawn[: count or None])
         return self.starts or (middle(self.lower, self.upper),)
 
     def point(self, given: object, name: str) -> Point:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from csemo._backends import backend_named
-from csemo._backends.contract import LIMIT, NO_LAW, IntArray, Point, Rules, Target
+from csemo._backends.contract import LIMIT, IntArray, Point, Rules, Target
 from csemo._backends.reference.rudolph import rudolph_front, rudolph_target
 from csemo._support.arguments import integer
 
@@ -84,7 +84,7 @@ class RudolphBenchmark:
         """True for a run as the paper has it, with no point near the end of int64."""
         unbounded = max(rules.lower) == -LIMIT and min(rules.upper) == LIMIT
         near = max(map(norm, points)) <= MAX_START_NORM + 4 * self.a
-        return unbounded and near and not rules.resample and rules.law != NO_LAW
+        return unbounded and near and not rules.resample and rules.algorithm in ("semo", "gsemo")
 
 
 def norm(x: Point) -> int:

@@ -46,6 +46,10 @@ def fingerprint_of(problem: IntegerProblem) -> Fingerprint | None:
     return _Walk(problem.sources).digests(parts)
 
 
+def fingerprint_of_object(item: object, name: str) -> Fingerprint:
+    return _Walk([item]).digests([(name, item)])
+
+
 def changed_parts(before: Fingerprint, after: Fingerprint) -> set[str]:
     return {name for name in before | after if before.get(name) != after.get(name)}
 

@@ -11,6 +11,7 @@ from csemo._results.result import Result
 from csemo._support.files import PathLike
 from csemo._support.seeds import Rng
 
+from .algorithms import AlgorithmLike
 from .laws import DEFAULT_STEP, StepLaw
 from .running.loop import Loop
 from .running.progress import Callback
@@ -24,7 +25,7 @@ def minimize(
     fun: FunLike,
     x0: StartsLike | None = None,
     *,
-    algorithm: str = "gsemo",
+    algorithm: AlgorithmLike = "gsemo",
     step: StepLaw = DEFAULT_STEP,
     max_evaluations: int | None = None,
     max_seconds: float | None = None,
@@ -47,7 +48,7 @@ def minimize(
     boundary: str = "discard",
     skip: bool = False,
 ) -> Result:
-    """Search the integer points for the Pareto front of `fun`, with SEMO or GSEMO.
+    """Search the integer points for the Pareto front of `fun`, with an algorithm of theory.
 
     Parameters
     ----------
@@ -60,6 +61,7 @@ def minimize(
         `fun` or `bounds` tells the number of variables: the start is then the middle of the bounds.
     algorithm
         "gsemo" steps each position with probability 1/n. "semo" steps exactly one.
+        `csemo.algorithms` has NSGA-II, NSGA-III, SPEA2, SMS-EMOA and a base for your own.
     step
         The law of a step: `PowerLaw`, `BilateralGeometric`, `UnitStep` or `TableLaw`.
     max_evaluations

@@ -16,6 +16,7 @@ from csemo._support.arguments import function
 from csemo._support.files import PathLike, path_of
 from csemo._support.seeds import Rng
 
+from .algorithms import AlgorithmLike
 from .laws import DEFAULT_STEP, StepLaw
 from .resume import loaded_run, warn_if_changed
 from .running.loop import Loop
@@ -42,7 +43,7 @@ class Optimizer:
         fun: FunLike | None,
         x0: StartsLike | None = None,
         *,
-        algorithm: str = "gsemo",
+        algorithm: AlgorithmLike = "gsemo",
         step: StepLaw = DEFAULT_STEP,
         rng: Rng = None,
         backend: str = "compiled",

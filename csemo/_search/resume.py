@@ -96,6 +96,7 @@ def continued_run(
 _ARGUMENTS = {
     **{"n": "x0", "starts": "x0", "lower": "bounds", "upper": "bounds", "seed": "rng"},
     **{"law": "step", "parameter": "step", "traced": "trace", "logged": "history"},
+    "population": "algorithm",
 }
 
 

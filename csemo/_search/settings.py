@@ -5,18 +5,23 @@ from typing import NamedTuple
 import numpy as np
 
 from csemo._backends.contract import (
-    ALGORITHMS,
     BOUNDARIES,
     LIMIT,
     NO_LAW,
+    FixedSize,
     Parameter,
     Point,
     Rules,
+    traits_of,
 )
 from csemo._problems.integer_problem import IntegerProblem
+from csemo._problems.native.formula import Formula
+from csemo._problems.rudolph import RudolphBenchmark
 from csemo._support.arguments import choice, flag, real, shown
 from csemo._support.seeds import Rng, seed_of
 
+from .algorithms import method_of
+from .algorithms.own import Own
 from .laws import DEFAULT_STEP, StepLaw, TableLaw, checked_law, law_named
 
 MAX_ADAPTIVE_VARIABLES = 10_000
@@ -31,6 +36,7 @@ class Settings(NamedTuple):
     seed: int
     traced: bool
     logged: bool = False
+    own: Own | None = None
 
     @property
     def step(self) -> StepLaw | None:
@@ -87,14 +93,20 @@ def settings_of(
     boundary: object = "discard",
     skip: object = False,
 ) -> Settings:
-    name, seed = choice(algorithm, "algorithm", ALGORITHMS), seed_of(rng)
-    starts, law = problem.starts_for(seed), NO_LAW
+    name, population, own = method_of(algorithm, numbers_of(problem))
+    seed, law = seed_of(rng), NO_LAW
+    starts = problem.starts_for(seed, population.size if population else 0)
+    if population and len(starts) > population.size:
+        raise ValueError(f"x0 has {len(starts):,} points, and size is only {population.size:,}")
     parameter: Parameter = 0.0
-    if ALGORITHMS[name].uses_law:
+    if traits_of(name).uses_law:
         checked = checked_law(step)
         law, parameter = checked._name, checked._parameter
     elif step is not DEFAULT_STEP and step is not None:
         raise ValueError(f"step is for SEMO and GSEMO: the {name} algorithm picks its own moves")
+    elif own:
+        if flag(resample, "resample"):
+            raise ValueError(f"resample is not for {name}: each point that it proposes counts")
     elif problem.n > MAX_ADAPTIVE_VARIABLES:
         raise ValueError(f"the {name} algorithm takes up to {MAX_ADAPTIVE_VARIABLES:,} variables")
     else:
@@ -112,11 +124,35 @@ def settings_of(
         rate=checked_rate(rate, name, problem.n),
         boundary=checked_boundary(boundary, name, problem.lower, problem.upper),
         skip=flag(skip, "skip"),
+        population=population,
     )
-    settings = Settings(rules, starts, seed, flag(trace, "trace"), flag(history, "history"))
+    settings = Settings(rules, starts, seed, flag(trace, "trace"), flag(history, "history"), own)
     if rules.skip and (reason := _against_skipping(problem, settings)):
         raise ValueError(f"skip=True {reason}")
     return settings
+
+
+def numbers_of(problem: IntegerProblem) -> dict[str, object]:
+    """Those that a population's size may be given in."""
+    fun, a = problem.sources[0], None
+    if isinstance(fun, RudolphBenchmark):
+        a = fun.a
+    elif isinstance(fun, Formula) and fun.name == "rudolph":
+        (a,) = fun.parameters
+    return {"n": problem.n, "a": a}
+
+
+def require_room(population: FixedSize | None, goal: int | None) -> None:
+    """For a run whose only stop is a target with so many values."""
+    if population and goal and population.size < goal:
+        raise ValueError(
+            f"size is {population.size:,}, which cannot hold the {goal:,} values of the target: "
+            "choose a larger one, or add a stop rule such as max_evaluations"
+        )
+
+
+def has_rate(algorithm: str) -> bool:
+    return traits_of(algorithm).uses_law and algorithm != "semo"
 
 
 def require_few_objectives(m: int) -> None:
@@ -131,7 +167,7 @@ def checked_rate(rate: object, algorithm: str, n: int) -> float | None:
     """None stands for 1/n, however that was given."""
     if rate is None:
         return None
-    if algorithm != "gsemo":
+    if not has_rate(algorithm):
         instead = "SEMO steps exactly one position" if algorithm == "semo" else "it picks its moves"
         raise ValueError(f"rate is for GSEMO, and algorithm is {algorithm!r}: {instead}")
     chance = real(rate, "rate", 0)
@@ -144,7 +180,7 @@ def checked_boundary(boundary: object, algorithm: str, lower: Point, upper: Poin
     rule = choice(boundary, "boundary", BOUNDARIES)
     if rule == "discard":
         return rule
-    if not ALGORITHMS[algorithm].uses_law:
+    if not traits_of(algorithm).uses_law:
         raise ValueError(f"boundary is for SEMO and GSEMO: the {algorithm} algorithm stays inside")
     if rule == "wrap" and (min(lower) == -LIMIT or max(upper) == LIMIT):
         raise ValueError("boundary: wrap needs both bounds for each variable")
@@ -161,7 +197,7 @@ def _against_skipping(problem: IntegerProblem, settings: Settings) -> str | None
             "Elsewhere any offspring may matter"
         )
     reasons = {
-        "is for SEMO and GSEMO": rules.law == NO_LAW,
+        "is for SEMO and GSEMO": rules.law == NO_LAW or rules.population,
         "cannot take bounds: it would have to count the offspring that leave them": (
             max(rules.lower) > -LIMIT or min(rules.upper) < LIMIT
         ),

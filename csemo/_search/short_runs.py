@@ -22,15 +22,21 @@ from .settings import Settings, settings_of
 
 
 def short_run(
-    fun: object, x0: object, algorithm: str, step: StepLaw, budget: int | None, rng: Rng, skip: bool
+    fun: object,
+    x0: object,
+    algorithm: object,
+    step: StepLaw,
+    budget: int | None,
+    rng: Rng,
+    skip: bool,
 ) -> Result | None:
     """None unless the arguments are of the plainest kinds. All others are at their defaults."""
     if type(fun) is not RudolphBenchmark or not isinstance(x0, tuple | list) or len(x0) > 100:
         return None
     is_plain = set(map(type, x0)) == {int} and type(algorithm) is str and type(skip) is bool
-    if not is_plain or algorithm == "adaptive" or type(step) not in _LAWS:
+    if not is_plain or algorithm not in ("gsemo", "semo") or type(step) not in _LAWS:
         return None
-    problem, settings = _checked(fun, tuple(x0), algorithm, step, skip)
+    problem, settings = _checked(fun, tuple(x0), str(algorithm), step, skip)
     run = Run(problem, Settings(settings.rules, settings.starts, seed_of(rng), False), "compiled")
     (start,), limit = settings.starts, checked_budget(budget) or NO_LIMIT
     try:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from csemo._backends.contract import LIMIT, NO_LAW, Point, State, Values
+from csemo._backends.contract import ALGORITHMS, LIMIT, NO_LAW, Point, State, Values
 from csemo._backends.reference.algorithms.base import algorithm_of
 from csemo._backends.stored import stored_numbers, stored_points
 from csemo._problems.bounds import Sides
@@ -28,6 +28,8 @@ from csemo._support.exact_json import decode, encode
 from csemo._support.seeds import MAX_SEED_BITS
 from csemo._version import __version__
 
+from .algorithms import Method
+from .algorithms.fixed_size import stored_population
 from .laws import LAWS, law_named
 from .settings import Settings, settings_of
 
@@ -58,6 +60,7 @@ def head_of(snapshot: Snapshot, stop_reason: str) -> dict[str, Any]:
     numbers = {
         "stream_version": settings.stream,
         **{name: getattr(rules, name) for name in ("algorithm", "law", "parameter", *_MUTATION)},
+        **({"population": list(rules.population)} if rules.population else {}),
         "lower": [None if v == -LIMIT else v for v in rules.lower],
         "upper": [None if v == LIMIT else v for v in rules.upper],
         "resample": rules.resample,
@@ -140,9 +143,10 @@ def _unknown(x: Point) -> object:
 
 
 def _settings(run: dict[str, Any], problem: IntegerProblem) -> Settings:
+    name = choice(run["algorithm"], "algorithm", ALGORITHMS)
     settings = settings_of(
         problem,
-        algorithm=run["algorithm"],
+        algorithm=Method(name, stored_population(name, run.get("population"))),
         step=law_named(choice(run["law"], "law", (*LAWS, NO_LAW)), run["parameter"]),
         rng=integer(run["seed"], "seed", 0, 2**MAX_SEED_BITS),
         resample=run["resample"],

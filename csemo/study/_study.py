@@ -18,6 +18,7 @@ from csemo._problems.forms import Coordinates, Description, FunLike, UserFunctio
 from csemo._results.archive import ParetoArchive
 from csemo._results.result import Result
 from csemo._results.trace import Trace
+from csemo._search.algorithms.own import Algorithm, Own
 from csemo._search.running.loop import Loop
 from csemo._search.running.stop_rules import schedule_of
 from csemo._support.arguments import integer, nearest_float, shown
@@ -197,10 +198,12 @@ class Study:
         constraints: UserFunction | None = None,
         backend: str = "compiled",
         trace: bool = False,
+        algorithm: Algorithm | None = None,
     ) -> Result:
         """Do one run again. A folder holds no code, so pass your own `fun` and `constraints`.
 
-        In a study with `parameters`, `fun` is the function that makes the problems.
+        In a study with `parameters`, `fun` is the function that makes the problems. A run of an
+        algorithm of your own needs that `algorithm`.
         """
         plan, s, problem = self._plan, self._setting(setting), None
         number = integer(run, "run", 0, plan.runs - 1)
@@ -223,6 +226,10 @@ class Study:
                 made, starts, Sides(*bounds), maximize, constraints, stored["as_array"]
             )
             problem = problem_of(given, backend)
+        own = None if algorithm is None else Own.of(algorithm)
+        if (own and own.name) != (s.algorithm if s.algorithm in plan.algorithms else None):
+            wanted = f"be {s.algorithm}" if s.algorithm in plan.algorithms else "be left out"
+            raise ValueError(f"algorithm must {wanted} for the setting {s.key}")
         resample = stored.get("resample", False)
         job = Job(
             plan.seed,
@@ -232,6 +239,7 @@ class Study:
             problem,
             resample,
             newest_stream=plan.newest_stream,
+            own=own,
         )
         again = job.run(s, s.seed_of(plan.seed, number))
         result = Loop(again, verify=False).follow(schedule_of(plan.max_evaluations))

@@ -12,20 +12,32 @@ from csemo._problems.bounds import BoundsLike
 from csemo._problems.families import Family, member
 from csemo._problems.forms import Description, FunLike, SensesLike, UserFunction, problem_of
 from csemo._problems.problem import StartsLike
-from csemo._record.fingerprint import fingerprint_of
+from csemo._record.fingerprint import fingerprint_of, fingerprint_of_object
+from csemo._search.algorithms import AlgorithmLike
+from csemo._search.algorithms.own import Own
 from csemo._search.laws import StepLaw
 from csemo._search.running.stop_rules import checked_budget
+from csemo._search.settings import require_room
 from csemo._support.arguments import flag, integer
 from csemo._support.files import PathLike, path_of
 from csemo._support.seeds import MAX_SEED_BITS
 from csemo._support.user_warnings import warn
 
 from ._execution.batch import Job
-from ._execution.recheck import Problems, disturbances, require_fresh
+from ._execution.recheck import Problems, disturbances, require_fresh, require_same_algorithms
 from ._execution.runner import Runner
 from ._folder import manifest
 from ._folder.store import writing
-from ._plan.grid import Axis, Mutations, benchmark_grid, objective_grid, parameter_grid, steps_of
+from ._plan.grid import (
+    Axis,
+    Mutations,
+    axis,
+    benchmark_grid,
+    objective_grid,
+    own_algorithms,
+    parameter_grid,
+    steps_of,
+)
 from ._plan.objective_identity import NOISY, family_identity, identity, values_at_x0
 from ._plan.plan import MAX_RUNS, Entry, Plan, instance_key
 from ._study import Study
@@ -34,7 +46,7 @@ from ._study import Study
 def sweep(
     out: PathLike,
     *,
-    algorithm: Axis[str] = "gsemo",
+    algorithm: Axis[AlgorithmLike] = "gsemo",
     step: Axis[StepLaw] | None = None,
     mean_step: Axis[float | str] | None = None,
     a: Axis[int] | None = None,
@@ -68,7 +80,8 @@ def sweep(
     Parameters
     ----------
     algorithm
-        An axis, which is one value or a list. So are all arguments up to `parameters`.
+        An axis, which is one value or a list. So are all arguments up to `parameters`. Beside the
+        names, it takes those of `csemo.algorithms`, whose size may be a list too.
     step
         Laws. The default is `PowerLaw(1.5)`.
     mean_step
@@ -110,7 +123,10 @@ def sweep(
         workers. If the code or the data of `fun` has changed, repeat three stored runs too.
     """
     steps, mutations = steps_of(step, mean_step), Mutations(rate, boundary, skip)
+    algorithm = axis(algorithm, "algorithm")
     mutations.require_a_use(algorithm)
+    if (owned := own_algorithms(algorithm)) and executor is None and workers is None:
+        workers = 1
     problems: Problems = {}
     objective = None
     description = Description(fun, x0, bounds, maximize, constraints, as_array)
@@ -143,7 +159,7 @@ def sweep(
         raise ValueError("step and mean_step are for SEMO and GSEMO, and algorithm has neither")
     plan = plan_of(entries, runs, seed, max_evaluations, trace, objective)
     options = extend, workers, executor, backend, progress, on_error, verify
-    return carry_out(plan, out, problems, *options)
+    return carry_out(plan, out, problems, *options, owned)
 
 
 def _own_problems(
@@ -206,6 +222,7 @@ def carry_out(
     progress: bool = False,
     on_error: str = "raise",
     verify: bool = True,
+    owned: dict[str, Own] | None = None,
 ) -> Study:
     backend_named(backend)
     folder, extend, progress = (
@@ -213,10 +230,14 @@ def carry_out(
         flag(extend, "extend"),
         flag(progress, "progress"),
     )
-    skips, verify = skips_errors(on_error), flag(verify, "verify") and bool(problems)
-    jobs = _jobs(plan, problems or {}, backend, verify)
+    skips, checks = skips_errors(on_error), flag(verify, "verify")
+    verify, owned = checks and bool(problems), owned or {}
+    prints = {name: fingerprint_of_object(own.instance(), "it") for name, own in owned.items()}
+    plan = replace(plan, algorithms=prints)
+    jobs = _jobs(plan, problems or {}, owned, backend, verify)
     with workers_of(executor, workers) as pool, writing(folder, plan, extend) as store:
         jobs = {k: replace(job, newest_stream=store.plan.newest_stream) for k, job in jobs.items()}
+        require_same_algorithms(store, jobs, checks)
         if verify:
             require_fresh(store, problems or {}, jobs, skips)
         store.begin(retry_failed=not skips)
@@ -231,7 +252,9 @@ def carry_out(
     return Study._of(folder, store.outcomes)
 
 
-def _jobs(plan: Plan, problems: Problems, backend: str, verify: bool) -> dict[str, Job]:
+def _jobs(
+    plan: Plan, problems: Problems, owned: dict[str, Own], backend: str, verify: bool
+) -> dict[str, Job]:
     """For each setting. Whatever a run would refuse is refused here, before the folder is made."""
     jobs = {}
     for key, setting in plan.settings.items():
@@ -240,9 +263,18 @@ def _jobs(plan: Plan, problems: Problems, backend: str, verify: bool) -> dict[st
             plan.objective_of(setting).get("resample"),
         )
         jobs[key] = Job(
-            plan.seed, plan.max_evaluations, plan.trace, backend, problem, bool(resample), verify
+            plan.seed,
+            plan.max_evaluations,
+            plan.trace,
+            backend,
+            problem,
+            bool(resample),
+            verify,
+            own=owned.get(setting.algorithm),
         )
-        if setting.skip or resample:
+        if plan.max_evaluations is None:
+            require_room(setting.population, plan.goal(setting))
+        if setting.skip or resample or (setting.population and problem):
             _, settings = jobs[key].prepared(setting, 0)
             if resample:
                 settings.require_new_offspring("resample=True", backend)

@@ -19,6 +19,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from .algorithms.base cimport Algorithm, Counts, Evaluation, Parents
+from .algorithms.fixed.base cimport FixedPopulation
 from .algorithms.semo cimport Mutant, Semo, mutate, pass_ties
 from .memory cimport copy_point, resized
 from .pareto.log cimport Log
@@ -42,14 +43,17 @@ cdef class Engine:
     cdef Py_ssize_t n
     cdef Algorithm algorithm
     cdef Semo semo  # the same, if it is one
+    cdef FixedPopulation fixed  # likewise; it keeps the members, and `population` stays empty
     cdef Parents parents
     cdef Population population  # made once the number of objectives is known
     cdef Target target
     cdef Log logged
     cdef Counts counts
     cdef object unevaluated
-    cdef readonly list stand_ins
-    cdef readonly object violation, last_feasible
+    cdef list stand_in_points
+    cdef object least_violation
+    cdef readonly object last_feasible
+    cdef readonly int64_t arrivals
     # The point on trial.
     cdef int64_t[::1] offspring
     cdef bint is_latest  # the algorithm wrote it
@@ -65,6 +69,9 @@ cdef class Engine:
         self.parents, self.logged = Parents(), Log(self.n)
         self.target = None if target is None else Target(target, rules.maximize)
         self.stand_in(list(starts), None)
+        if isinstance(self.algorithm, FixedPopulation):
+            self.fixed = self.algorithm
+            self.fixed.target = self.target
 
     def __dealloc__(self):
         free(self.keys)
@@ -80,7 +87,25 @@ cdef class Engine:
 
     @property
     def size(self):
-        return 0 if self.population is None else self.population.size
+        return 0 if self.population is None else self.non_dominated().size
+
+    @property
+    def stand_ins(self):
+        if self.fixed is None:
+            return self.stand_in_points
+        best = self.fixed.least_violation()
+        return [] if self.size else [best[1]] if best else self.stand_in_points
+
+    @property
+    def violation(self):
+        if self.fixed is None:
+            return self.least_violation
+        return (self.fixed.least_violation() or [None])[0]
+
+    cdef Population non_dominated(self):
+        if self.population is None:
+            return Population(self.n, ())
+        return self.population if self.fixed is None else self.fixed.non_dominated()
 
     @property
     def n_objectives(self):
@@ -115,7 +140,7 @@ cdef class Engine:
 
     cdef int stand_in(self, list points, violation) except -1:
         self.parents.stand_ins = np.array(points, np.int64).reshape(-1, self.n)
-        self.stand_ins, self.violation = points, violation
+        self.stand_in_points, self.least_violation = points, violation
         return 0
 
     cdef inline int make_offspring(self, int64_t limit) except -1 nogil:
@@ -150,14 +175,18 @@ cdef class Engine:
         cdef Population population = self.population
         if population is None:
             up = self.rules.maximize
-            population = Population(self.n, (up,) * len(f) if isinstance(up, bool) else up)
+            up = (up,) * len(f) if isinstance(up, bool) else up
+            population = Population(self.n, up)
             self.keys = <double*>resized(self.keys, population.values.m, sizeof(double))
         cdef int32_t row = population.vacancy()
         if not population.values.parse_tuple(row, f):
             raise ValueError(f"unchecked values reached the engine: {f}")
         if self.population is None:
+            if self.fixed is None:
+                self.stand_in_points, self.least_violation = [], None
+            else:
+                self.fixed.expect(up)
             self.population = self.parents.population = population
-            self.stand_ins, self.violation = [], None
         return row
 
     cdef int set_constraints(self, tuple g) except -1:
@@ -189,20 +218,28 @@ cdef class Engine:
             memcpy(self.keys, self.population.values.keys + row * m, m * sizeof(double))
         if self.logged.room > 0:
             self.logged.add_values(self.population.values, row)
+        if self.fixed is not None:
+            self.count(self.keys, REJECTED, 0)
+            return self.fixed.take(&self.offspring[0], self.population.values, row, now)
         cdef int verdict = enter_near(
             self.population, m, &self.offspring[0], now, self.algorithm.parent
         )
+        self.arrivals += verdict == ENTERED
         if verdict == ENTERED and self.target is not None:
             self.target.cover(self.population.values, row, now)
         cdef int evicted = <int>(before + 1 - self.population.size) if verdict == ENTERED else 0
         return self.count(self.keys, verdict, evicted)
 
     cdef int count_infeasible(self, tuple x, tuple g) except -1:
-        if self.population is None:
-            violation = total_violation(tuple([v if type(v) is int else float(v) for v in g]))
-            if violation and violation <= (self.violation or violation):
-                self.stand_in([x], violation)
-        return self.count(NULL, REJECTED, 0)
+        if self.population is not None and self.fixed is None:
+            return self.count(NULL, REJECTED, 0)
+        violation = total_violation(tuple([v if type(v) is int else float(v) for v in g]))
+        if self.fixed is None and violation and violation <= (self.least_violation or violation):
+            self.stand_in([x], violation)
+        self.count(NULL, REJECTED, 0)
+        if self.fixed is not None:
+            self.fixed.take_infeasible(&self.offspring[0], violation, self.counts.evaluations)
+        return 0
 
     cdef inline int count(self, const double* keys, int verdict, int evicted) except -1 nogil:
         self.counts.evaluations += 1
@@ -220,6 +257,8 @@ cdef class Engine:
         for _ in range(1000):
             if self.counts.evaluations < limit and self.make_offspring(limit):
                 return self.offspring_tuple()
+            if self.fixed is not None and self.is_done():  # by a selection
+                break
         return None
 
     def offer(self, tuple x, tuple f, tuple g):
@@ -229,6 +268,18 @@ cdef class Engine:
             self.count_infeasible(x, g)
         else:
             self.count_feasible(self.set_values(f))
+
+    def discard(self):
+        self.counts.evaluations += 1
+        self.counts.discarded += 1
+
+    def member(self, Py_ssize_t slot):
+        if not 0 <= slot < self.size:
+            raise IndexError(slot)
+        cdef Population members = self.non_dominated()
+        cdef int32_t row = members.row_at[slot]
+        x = [members.points[row * self.n + i] for i in range(self.n)]
+        return tuple(x), tuple([members.values.value(row, j) for j in range(members.values.m)])
 
     def recall(self, tuple x, tuple f, tuple g):
         self.offer(x, f, g)
@@ -305,16 +356,23 @@ cdef class Engine:
         return self.set_values(check(returned, x, self.n_objectives))
 
     def front(self):
-        return (Population(self.n, ()) if self.population is None else self.population).members()
+        return self.non_dominated().members()
 
     def state(self):
         return state_of(self, self.algorithm.state(), self.front())
 
     def restore(self, state):
         cdef int32_t row
+        members = zip(state.points, state.values, state.found_at, strict=True)
+        if self.fixed is None:
+            self.stand_in(list(state.stand_ins), state.violation)
+        else:
+            members = ()
+            for f in filter(None, state.algorithm["pool_values"]):
+                self.set_values(f)
+                break
         self.algorithm.restore(state.algorithm)
-        self.stand_in(list(state.stand_ins), state.violation)
-        for x, f, found_at in zip(state.points, state.values, state.found_at, strict=True):
+        for x, f, found_at in members:
             self.set_offspring(x)
             row = self.set_values(f)
             verdict = self.population.enter(&self.offspring[0], found_at)

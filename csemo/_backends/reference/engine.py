@@ -79,6 +79,12 @@ class Engine(Search):
             undo()
             raise
 
+    def member(self, slot: int) -> tuple[Point, Values]:
+        return self.population.slots[slot][:2]
+
+    def discard(self) -> None:
+        self.evaluations, self.discarded = self.evaluations + 1, self.discarded + 1
+
     def recall(self, x: Point, f: Values | None, g: Values) -> None:
         self.offer(x, f, g)
         self.evaluations -= 1
@@ -159,8 +165,8 @@ class Engine(Search):
         for x, f, found_at in zip(state.points, state.values, state.found_at, strict=True):
             self.expect(f)
             self.population.add(f, x, found_at)
-            if self.target:
-                self.cover(f)
+            self.cover(f)
         self.stand_ins, self.violation = list(state.stand_ins), state.violation
         self.evaluations, self.discarded = state.evaluations, state.discarded
+        self.algorithm.resume(self)
         self.coverage = Coverage(self.coverage.covered, state.first_hit, state.landmark_hit)

@@ -18,7 +18,7 @@ from csemo._backends.contract import (
     total_violation,
 )
 
-from .population import Population
+from .population import Member, Population
 
 
 class Logged(NamedTuple):
@@ -42,6 +42,7 @@ class Search:
         self.violation: Value | None = None
         self.evaluations = 0
         self.discarded = 0
+        self.arrivals = 0
         self.unevaluated: Point | None = None
         self.last_feasible: tuple[Point, Values] | None = None
         self.target = target
@@ -85,23 +86,39 @@ class Search:
             self.population.add(f, y, self.evaluations + 1)
         self.count(y, f, g)
 
-    def count(self, y: Point, f: Values | None, g: Values) -> None:
-        """Close an evaluation, after the population has had its say."""
+    def tally(self, y: Point, f: Values | None, g: Values) -> None:
         self.evaluations, self.unevaluated = self.evaluations + 1, None
         if self.log_room > 0:
             self.logged = Logged(y, f, g, self.started, time.time() - self.started, self.logged)
             self.log_room -= len(y) + len(f or ()) + len(g)
+
+    def count(self, y: Point, f: Values | None, g: Values) -> None:
+        """Close an evaluation, after the population has had its say."""
+        self.tally(y, f, g)
         violation = total_violation(g)
         if f is not None:
             self.stand_ins, self.violation = [], None
-            if self.target and any(z.found_at == self.evaluations for z in self.population):
+            if any(z.found_at == self.evaluations for z in self.population):
+                self.arrivals += 1
                 self.cover(f)
         elif violation and not self.population and violation <= (self.violation or violation):
             self.stand_ins, self.violation = [y], violation
 
+    def replace_population(self, members: list[Member], covers: bool) -> None:
+        """By the non-dominated of these. What they do not cover is no longer covered."""
+        self.population = Population(self.rules.n, self.population.maximize)
+        for z in members:
+            self.population.add(z.f, z.x, z.found_at)
+            self.stand_ins, self.violation = [], None
+        self.is_covered = np.zeros_like(self.is_covered)
+        self.coverage = self.coverage._replace(covered=0)
+        for z in self.population if covers else ():
+            self.cover(z.f)
+
     def cover(self, f: Values) -> None:
         """Mark the values of the target that f weakly dominates."""
-        assert self.target
+        if not self.target:
+            return
         in_int64 = self.goals.dtype == np.int64 and all(
             isinstance(v, int) and abs(v) <= LIMIT for v in f
         )

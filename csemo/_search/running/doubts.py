@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from csemo._backends.contract import ALGORITHMS, IntArray, Point
+from csemo._backends.contract import IntArray, Point
 from csemo._record.record import Record
 from csemo._record.staleness import TURN_OFF, agree
 from csemo._results.result import Result
@@ -24,7 +24,7 @@ def doubts_about(run: Run, is_remote: bool = False) -> list[str]:
     """This may call `constraints` once, and never calls the objective."""
     doubts, problem = [], run.problem
     may_vary = not (problem.is_built_in or problem.is_formula)
-    may_repeat = ALGORITHMS[run.settings.rules.algorithm].uses_law
+    may_repeat = not run.settings.rules.traits.never_repeats
     if may_vary and may_repeat and (x := _twice_in(run.engine.front().X)):
         doubts.append(
             f"The front holds x = {shown(problem.as_named(x))} more than once, with different "

@@ -107,7 +107,7 @@ class Loop:
     def advance(self, schedule: Schedule, seconds: float, caller: Caller | None) -> bool:
         """For one slice of time. True if the callback stopped the run meanwhile."""
         run = self.run
-        engine_can = self.evaluator.is_plain and not run.finished
+        engine_can = self.evaluator.is_plain and not (run.finished or run.driver)
         if run.queue or not engine_can:
             self.step(schedule, time.monotonic() + seconds, proposes=not engine_can)
             return False

@@ -9,7 +9,6 @@ import numpy as np
 
 from csemo._backends import backend_named, benchmark_engine
 from csemo._backends.contract import (
-    NO_LAW,
     Engine,
     Express,
     GeneralEngine,
@@ -33,6 +32,7 @@ from csemo._results.trace import Moment, next_mark, trace_of
 from csemo._support.arguments import nearest_float, shown
 from csemo._support.ctrl_c import ctrl_c_held_back
 
+from ..algorithms.own import Driver
 from ..settings import Settings, require_few_objectives
 from ..snapshot import Snapshot
 from .overflow_warning import OverflowWatch
@@ -52,7 +52,7 @@ class Run:
     ) -> None:
         self.problem, self.settings, self.backend = problem, settings, backend
         self.objective = problem.objective()
-        if self.objective and settings.rules.law == NO_LAW:
+        if self.objective and settings.rules.traits.never_repeats:
             self.objective = self.objective._replace(check=partial(_few_values, problem))
         if settings.rules.resample:
             settings.require_new_offspring("resample=True", backend)
@@ -76,6 +76,10 @@ class Run:
         self.engine = self.pick_engine([*self.queue, *(snapshot.state.points if snapshot else ())])
         if snapshot:
             self.engine.restore(snapshot.state)
+        self.driver: Driver | None = None
+        """Proposes in place of the engine."""
+        if settings.own:
+            self.driver = Driver(settings.own, settings.rules, settings.seed, self.general())
         self.overflow: OverflowWatch | None = None
         if problem.int64_cause:
             self.overflow = OverflowWatch(problem.int64_cause, settings, backend)
@@ -105,7 +109,8 @@ class Run:
 
     def new_general_engine(self) -> GeneralEngine:
         s = self.settings
-        return backend_named(self.backend).Engine(s.rules, s.seed, s.starts, self.problem.target)
+        rules = s.rules._replace(algorithm="gsemo", law="unit") if s.own else s.rules
+        return backend_named(self.backend).Engine(rules, s.seed, s.starts, self.problem.target)
 
     def general(self) -> GeneralEngine:
         """The engine, after the run has left the benchmark's own, if it was on that."""
@@ -119,6 +124,8 @@ class Run:
 
     @property
     def iterations(self) -> int:
+        if population := self.settings.rules.population:
+            return max(0, self.engine.evaluations - population.size)
         evaluated_starts = len(self.settings.starts) - sum(self.starts_left.values())
         return self.engine.evaluations - evaluated_starts
 
@@ -188,10 +195,12 @@ class Run:
                     del self.pending[x]
                 if x in self.starts_left and self.starts_left[x] > 0:
                     self.starts_left[x] -= 1
+        if self.driver:
+            self.driver.learn(x, row.f)
 
     def ready_for(self, row: Row) -> list[Row]:
         """The list that takes the row once the engine has."""
-        if row.f and self.engine.n_objectives is None and self.settings.rules.law == NO_LAW:
+        if row.f and self.engine.n_objectives is None and self.settings.rules.traits.never_repeats:
             require_few_objectives(len(row.f))
         if self.engine_logs:
             self.general().keep_log(0)
@@ -253,7 +262,8 @@ class Run:
         """Try to queue a new point. Offspring that need no evaluation count, up to `limit`."""
         self.note_moment()
         size, limits = len(self.queue), [self.next_halt(limit)]
-        self.queue.extend(filter(None, map(self.general().propose, limits)))  # no room for Ctrl-C
+        proposer = self.driver or self.general()
+        self.queue.extend(filter(None, map(proposer.propose, limits)))  # no room for Ctrl-C
         return len(self.queue) > size
 
     def ask(self) -> Point:
@@ -275,7 +285,7 @@ class Run:
         problem = self.problem
         converts = problem.variables or problem.as_array or problem.read
         checks = problem.constrained or problem.is_built_in or not self.asks
-        notes = self.settings.traced or self.settings.logged
+        notes = self.settings.traced or self.settings.logged or self.driver
         if converts or checks or notes or any(self.starts_left.values()):
             return None
         return self.general().express(turn, self.queue, self.pending)
@@ -362,6 +372,11 @@ class Run:
         )
 
     def snapshot(self) -> Snapshot:
+        if self.driver:
+            raise ValueError(
+                "a checkpoint cannot hold an algorithm of your own, since it holds no objects. "
+                "A sweep keeps each finished run"
+            )
         self.note_moment()
         state = self.engine.state()
         if not self.settings.traced:

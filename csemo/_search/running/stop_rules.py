@@ -5,10 +5,10 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from csemo._backends.contract import NO_LAW
 from csemo._support.arguments import flag, function, integer, real
 from csemo._support.files import path_of, require_place
 
+from ..settings import require_room
 from .progress import Callback
 from .run import NO_LIMIT, Run
 
@@ -36,6 +36,8 @@ class Schedule(NamedTuple):
         stops = self.max_evaluations < NO_LIMIT or self.max_seconds < math.inf or self.callback
         if not stops and not run.problem.ends_by_itself and not _soon_exhausted(run):
             raise ValueError("this run needs a stop rule: max_evaluations, max_seconds or callback")
+        if not stops and run.problem.target:
+            require_room(run.settings.rules.population, run.problem.target.size)
 
     def stop_reason(self, run: Run, seconds: float) -> str | None:
         if run.engine.done and not run.queue:
@@ -72,12 +74,12 @@ class Schedule(NamedTuple):
 def _soon_exhausted(run: Run) -> bool:
     rules = run.settings.rules
     sizes = (upper - lower + 1 for lower, upper in zip(rules.lower, rules.upper, strict=True))
-    return rules.law == NO_LAW and math.prod(sizes) <= MAX_ENUMERATED
+    return rules.traits.never_repeats and math.prod(sizes) <= MAX_ENUMERATED
 
 
 def room_left(run: Run, memory: int) -> int:
     """Evaluations that surely fit the adaptive algorithm's memory. The paper's have no limit."""
-    if run.settings.rules.law != NO_LAW:
+    if not run.settings.rules.traits.never_repeats:
         return NO_LIMIT
     engine = run.engine
     members = memory // (8 * run.problem.n + 32 * (engine.n_objectives or 1) + 64)

@@ -36,7 +36,7 @@ class Drawing:
         self.study, self.bounds, self.width = study, bounds, width
         _, shared, self.rows = labelled(study)
         self.subject, self.axes = problem_name(study) + shared, varying(study)
-        numeric = (axis for axis in ("a", "n", *self.axes) if axis in self.axes)
+        numeric = (axis for axis in ("a", "n", *sorted(self.axes, key="population".__eq__)) if axis in self.axes)
         self.along = next((axis for axis in numeric if self.values_along(axis)), None)
         self.others = [axis for axis in self.axes if axis != self.along]
         self.last = [row for row in self.rows if row[2]["runs"]]
@@ -52,9 +52,11 @@ class Drawing:
             self.at_last += f", for {MAX_CURVES} of {len(self.last)} settings"
 
     def values_along(self, axis: str) -> list[float]:
-        """Of each row, if the axis is the problem's and holds numbers."""
+        """Of each row, if the axis holds numbers."""
 
         def value(s: Setting) -> object:
+            if axis == "population":
+                return s.population and s.population.size
             own = {axis_of(name): v for name, v in s.parameters}
             return (own if s.a is None else {"a": s.a, "n": s.n}).get(axis)
 

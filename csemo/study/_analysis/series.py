@@ -4,6 +4,8 @@ import math
 from contextlib import suppress
 from typing import TypeAlias
 
+from csemo._backends.contract import traits_of
+from csemo._search.settings import has_rate
 from csemo.study._plan.plan import Entry, Setting
 from csemo.study._study import Study, Summary
 from csemo.theory import RuntimeBounds, runtime_bounds
@@ -11,15 +13,17 @@ from csemo.theory import RuntimeBounds, runtime_bounds
 Row: TypeAlias = tuple[list[str], Entry, Summary]
 
 
-METHOD_AXES = ("algorithm", "step", "rate", "boundary", "skip")
+METHOD_AXES = ("algorithm", "population", "step", "rate", "boundary", "skip")
 """The others tell the problem."""
 _USUAL = {"rate": "1/n", "boundary": "discard", "skip": "False"}
 
 
 def coordinates(entry: Entry) -> dict[str, str]:
     s = entry.setting
-    place = {"algorithm": s.algorithm.upper(), "step": entry.step_label.replace("beta=", "β=")}
-    rate = entry.rate_label if s.algorithm == "gsemo" else "-"
+    options = [f"{name}={value}" for name, value in s.population_options.items()]
+    place = {"algorithm": " ".join([traits_of(s.algorithm).title, *options])}
+    place.update(population=entry.size_label or "-", step=entry.step_label.replace("beta=", "β="))
+    rate = entry.rate_label if has_rate(s.algorithm) else "-"
     place.update(rate=rate, boundary=s.boundary, skip=str(s.skip))
     if s.a is not None:
         return {**place, "n": str(s.n), "start": entry.start_label, "a": str(s.a)}
@@ -32,7 +36,8 @@ def axis_of(parameter: str) -> str:
 
 def varying(study: Study) -> list[str]:
     places = [coordinates(entry) for entry in study._plan.entries]
-    return [axis for axis in places[0] if len({place[axis] for place in places} - {"-"}) > 1]
+    values = {axis: {place[axis] for place in places} for axis in places[0]}
+    return [axis for axis, seen in values.items() if len(seen - {"-" * (axis != "population")}) > 1]
 
 
 def named(entry: Entry, axes: list[str]) -> str:
@@ -40,7 +45,7 @@ def named(entry: Entry, axes: list[str]) -> str:
     return ", ".join(
         place[axis] if axis in ("algorithm", "step") else f"{axis} = {place[axis]}"
         for axis in axes
-        if (axis, place[axis]) != ("rate", "-")
+        if place[axis] != "-" or axis not in ("rate", "population")
     )
 
 

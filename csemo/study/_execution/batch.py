@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from csemo._backends import benchmark_engine
-from csemo._backends.contract import NEWEST_STREAM, NO_LAW, IntArray, Rules
+from csemo._backends.contract import NEWEST_STREAM, IntArray, Rules
 from csemo._evaluation.command import Limits, limited
 from csemo._evaluation.failures import USER_ERRORS, portable
 from csemo._evaluation.pools import is_abandoned
@@ -18,6 +18,8 @@ from csemo._problems.forms import Description, problem_of
 from csemo._problems.in_file import place_of
 from csemo._problems.integer_problem import IntegerProblem
 from csemo._results.fronts import sorted_front
+from csemo._search.algorithms import Method
+from csemo._search.algorithms.own import Own
 from csemo._search.running.doubts import doubts_about
 from csemo._search.running.loop import Loop
 from csemo._search.running.run import NO_LIMIT, Run
@@ -44,6 +46,7 @@ class Job:
     """Of the study."""
     stream_version: int = NEWEST_STREAM
     """Of the csemo that hands it out."""
+    own: Own | None = None
 
     def run(self, setting: Setting, seed: int) -> Run:
         return Run(*self.prepared(setting, seed), self.backend)
@@ -52,7 +55,7 @@ class Job:
         problem = self.problem or problem_of(Description(*setting.benchmark()), self.backend)
         settings = settings_of(
             problem,
-            algorithm=setting.algorithm,
+            algorithm=Method(setting.algorithm, setting.population, self.own),
             step=setting.step,
             rng=seed,
             resample=self.resample,
@@ -85,7 +88,7 @@ def execute(batch: Batch, cancel: threading.Event | None = None) -> Finished:
     if job.stream_version != NEWEST_STREAM:
         raise RuntimeError("a worker has a version of csemo with another stream: install the same")
     cancelled = cancel.is_set if cancel else is_abandoned
-    if job.problem is None and not job.trace and batch.setting.law != NO_LAW:
+    if job.problem is None and not job.trace and batch.setting.algorithm in ("semo", "gsemo"):
         return Finished(_in_one_engine(batch, cancelled), [], time.monotonic() - start)
     rows, lines, error, doubts = [], [], None, list[str]()
     seeds = batch.setting.seeds(job.seed, batch.runs)
@@ -96,12 +99,10 @@ def execute(batch: Batch, cancel: threading.Event | None = None) -> Finished:
                 break
             if reason == "memory_limit":
                 raise MemoryError("the run met the adaptive algorithm's memory limit")
-            result = run.result(reason)
             doubts = doubts or (doubts_about(run) if job.verify else [])
             if job.problem or job.trace:
-                X: IntArray | None = None if run.problem.is_formula else result.X
-                X = sorted_front(run.engine.front()).X if run.problem.variables else X
-                lines.append(details.line(batch.setting, number, result, X))
+                X = None if run.problem.is_formula else sorted_front(run.engine.front()).X
+                lines.append(details.line(batch.setting, number, run.result(reason), X))
             rows.append(row_of(run))
     except USER_ERRORS as failure:
         place_of(failure)

@@ -11,7 +11,7 @@ from csemo._backends.contract import Point
 from csemo._evaluation.evaluator import Evaluator
 from csemo._evaluation.failures import USER_ERRORS, described
 from csemo._problems.integer_problem import IntegerProblem
-from csemo._record.fingerprint import Fingerprint
+from csemo._record.fingerprint import Fingerprint, changed_parts
 from csemo._record.row import Row
 from csemo._record.staleness import LEAST_SECONDS, TURN_OFF, Verdict, verdict_on
 from csemo._support.arguments import shown
@@ -54,6 +54,20 @@ def require_fresh(store: Store, problems: Problems, jobs: dict[str, Job], skips:
         if verdict.doubt:
             warn(f"{folder} may hold stale values. {verdict.doubt} {TURN_OFF}")
         now["fingerprint"] = verdict.fingerprint
+
+
+def require_same_algorithms(store: Store, jobs: dict[str, Job], verify: bool) -> None:
+    """A class may have been edited without effect, so its stored runs decide."""
+    for name, before in store.stored.algorithms.items() if store.stored else ():
+        settings = [s for s in store.plan.settings.values() if s.algorithm == name]
+        has_runs = any(len(store.outcomes.done(s)) for s in settings)
+        if not verify:
+            store.plan.algorithms[name] = before
+        elif has_runs and (changes := changed_parts(before, store.plan.algorithms[name])):
+            changed = f"{name} has changed since it made runs of {store.folder}, in {min(changes)}"
+            if difference := _other_run(store, settings, jobs):
+                raise StudyError(f"{changed}: {difference}. Choose another folder")
+            warn(f"{changed}. A short check has not found a run that differs. {TURN_OFF}")
 
 
 def disturbances(store: Store, problems: Problems) -> Iterator[str]:

@@ -5,7 +5,8 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from csemo._backends.contract import ALGORITHMS, BOUNDARIES, NEWEST_STREAM, NO_LAW
+from csemo._backends.contract import ALGORITHMS, BOUNDARIES, FIXED_STREAM, NEWEST_STREAM, NO_LAW
+from csemo._search.algorithms.fixed_size import stored_population
 from csemo._search.laws import LAWS, TableLaw
 from csemo._support.arguments import choice, flag, integer
 from csemo._support.files import replacing
@@ -22,7 +23,11 @@ VERSION = 3
 def write(folder: Path, plan: Plan) -> None:
     document = {
         "format": FORMAT,
-        "version": 3 if plan.objective else 2 if plan.stream > 1 else 1,
+        "version": 3
+        if plan.objective or plan.stream >= FIXED_STREAM
+        else 2
+        if plan.stream > 1
+        else 1,
         "csemo_version": __version__,
         "stream_version": plan.stream,
         "seed": str(plan.seed),
@@ -30,6 +35,7 @@ def write(folder: Path, plan: Plan) -> None:
         "max_evaluations": plan.max_evaluations,
         "trace": plan.trace,
         "objective": plan.objective,
+        **({"algorithms": plan.algorithms} if plan.algorithms else {}),
         "settings": list(map(_item, plan.entries)),
     }
     with replacing(folder / NAME) as file:
@@ -41,6 +47,7 @@ def _item(entry: Entry) -> dict[str, object]:
     s = entry.setting
     item = {"setting": s.key, **dict(list(asdict(s).items())[:6]), **s.additions}
     item.update(step_label=entry.step_label, start_label=entry.start_label)
+    item.update({"size_label": entry.size_label} if entry.size_label else {})
     return item | ({} if entry.rate_label == "1/n" else {"rate_label": entry.rate_label})
 
 
@@ -69,7 +76,8 @@ def read(folder: Path) -> Plan:
 
 def _plan(document: dict[str, Any]) -> Plan:
     budget, objective = document["max_evaluations"], document["objective"]
-    entries = tuple(_entry(item, objective is None) for item in document["settings"])
+    own = {name: dict(parts) for name, parts in document.get("algorithms", {}).items()}
+    entries = tuple(_entry(item, objective is None, list(own)) for item in document["settings"])
     if not entries:
         raise ValueError("it has no settings")
     plan = Plan(
@@ -79,6 +87,7 @@ def _plan(document: dict[str, Any]) -> Plan:
         None if budget is None else integer(budget, "max_evaluations", 1),
         flag(document["trace"], "trace"),
         None if objective is None else {**objective, "name": str(objective["name"])},
+        algorithms=own,
     )
     for setting in plan.settings.values():
         plan.goal(setting)  # each has its objective
@@ -86,10 +95,10 @@ def _plan(document: dict[str, Any]) -> Plan:
     return replace(plan, newest_stream=stream) if plan.stream > stream else plan
 
 
-def _entry(item: dict[str, Any], on_benchmark: bool) -> Entry:
+def _entry(item: dict[str, Any], on_benchmark: bool, own: list[str]) -> Entry:
     law, rate = choice(item["law"], "law", (*LAWS, NO_LAW)), item.get("rate")
     setting = Setting(
-        choice(item["algorithm"], "algorithm", ALGORITHMS),
+        choice(item["algorithm"], "algorithm", [*ALGORITHMS, *own]),
         law,
         TableLaw(dict(item["parameter"]))._table if law == "table" else float(item["parameter"]),
         integer(item["n"], "n", 1),
@@ -99,8 +108,9 @@ def _entry(item: dict[str, Any], on_benchmark: bool) -> Entry:
         choice(item.get("boundary", "discard"), "boundary", BOUNDARIES),
         flag(item.get("skip", False), "skip"),
         tuple((name, value) for name, value in item.get("parameters", ())),
+        stored_population(item["algorithm"], item.get("population")),
     )
     if setting.key != item["setting"]:
         raise ValueError(f"the values of setting {item['setting']} have been changed")
     labels = item["step_label"], item["start_label"], item.get("rate_label", "1/n")
-    return Entry(setting, *map(str, labels))
+    return Entry(setting, *map(str, (*labels, item.get("size_label", ""))))

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from operator import itemgetter
 from pathlib import Path
 
-from csemo._backends.contract import NO_LAW, IntArray
+from csemo._backends.contract import IntArray, traits_of
 from csemo._search.laws import BilateralGeometric, TableLaw
+from csemo._search.settings import has_rate
 from csemo._support.cells import cell_text
 from csemo._support.files import replacing
 from csemo.study._outcomes import FIELDS, Outcomes
@@ -37,10 +38,14 @@ def setting_cells(plan: Plan, setting: Setting) -> dict[str, object]:
     parameter = label_of(step) if isinstance(step, TableLaw) else s.parameter or None
     values = s.key, s.algorithm, s.law, parameter, mean_step, s.a, s.n, s.start
     cells: dict[str, object] = dict(zip(COLUMNS, values, strict=False))
-    rate = s.rate or (1 / s.n if s.algorithm == "gsemo" else None)
+    rate = s.rate or (1 / s.n if has_rate(s.algorithm) else None)
     mutation = {"rate": rate, "boundary": s.boundary, "skip": s.skip}
     cells.update({name: v for name, v in mutation.items() if name in plan.additions})
-    taken = {*COLUMNS, *mutation, *_IN_SUMMARIES}
+    if "population" in plan.additions:
+        given = s.population._asdict() if s.population else {}
+        cells["population"] = given.get("size")
+        cells.update({name: given.get(name) or None for name in plan.population_options})
+    taken = {*COLUMNS, *mutation, *cells, *_IN_SUMMARIES}
     for name, value in s.parameters:
         if name != "n" or not plan.n_is_a_parameter:
             while name.lower() in taken:
@@ -62,8 +67,12 @@ def _quoted(cell: object) -> str:
 def _stop_reason(plan: Plan, setting: Setting, finished: bool, evaluations: int) -> str:
     if finished:
         return "front_covered"
-    is_early = setting.law == NO_LAW and evaluations < (plan.max_evaluations or math.inf)
-    return "exhausted" if is_early else "max_evaluations"
+    is_early = evaluations < (plan.max_evaluations or math.inf)
+    return (
+        "exhausted"
+        if is_early and traits_of(setting.algorithm).never_repeats
+        else "max_evaluations"
+    )
 
 
 def lines(plan: Plan, setting: Setting, runs: IntArray, rows: IntArray) -> Iterator[str]:
@@ -172,12 +181,13 @@ class _Reader:
         reason = _stop_reason(plan, setting, finished, evaluations)
         if stop_reason.strip().lower() != reason:
             raise ValueError(f"stop_reason is {stop_reason!r}, not {reason!r}")
+        founders = setting.population.size if setting.population else int(setting.a is not None)
         if (
             not 0 <= min(row) <= max(row) == evaluations < 2**63
-            or not (
-                iterations < evaluations if setting.a is None else iterations + 1 == evaluations
-            )
-            or bool(first_hit) != bool(covered)
+            or iterations >= evaluations
+            or (founders and iterations != max(0, evaluations - founders))
+            or (covered and not first_hit)
+            or (first_hit and not covered and not setting.population)
             or (finished and cover != evaluations - first_hit)
             or (finished and setting.a is not None and not origin_hit)
         ):

@@ -8,10 +8,13 @@ from fractions import Fraction
 from itertools import islice, product
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from csemo._backends.contract import ALGORITHMS, LIMIT, NO_LAW, Parameter, Point
+from csemo._backends.contract import LIMIT, NO_LAW, Parameter, Point, traits_of
 from csemo._problems.in_file import short_hash
 from csemo._problems.integer_problem import IntegerProblem
 from csemo._problems.rudolph import MAX_START_NORM, RudolphBenchmark
+from csemo._search.algorithms import Method, method_of, with_one_size
+from csemo._search.algorithms.fixed_size import WithFixedSize
+from csemo._search.algorithms.own import Own
 from csemo._search.laws import (
     DEFAULT_STEP,
     BilateralGeometric,
@@ -20,8 +23,8 @@ from csemo._search.laws import (
     TableLaw,
     checked_law,
 )
-from csemo._search.settings import checked_boundary, checked_rate
-from csemo._support.arguments import choice, flag, integer, plain, real, shown
+from csemo._search.settings import checked_boundary, checked_rate, has_rate, numbers_of
+from csemo._support.arguments import flag, integer, plain, real, shown
 
 from .plan import Entry, Parameters, Setting
 
@@ -41,7 +44,7 @@ class Step(NamedTuple):
 
     def for_algorithm(self, name: str, a: int | None) -> tuple[str, Parameter, str]:
         """The law's name, its parameter and its label."""
-        if not ALGORITHMS[name].uses_law:
+        if not traits_of(name).uses_law:
             return NO_LAW, 0.0, "its own moves"
         law = self.law_at(a)
         return law._name, law._parameter, self.label
@@ -119,7 +122,7 @@ class Mutations(NamedTuple):
     def varied(self, entry: Entry, lower: Point, upper: Point) -> Iterator[Entry]:
         """An algorithm that has no rate or no boundary rule runs once, without."""
         s = entry.setting
-        rates = axis(self.rate, "rate") if s.algorithm == "gsemo" else [None]
+        rates = axis(self.rate, "rate") if has_rate(s.algorithm) else [None]
         boundaries = axis(self.boundary, "boundary") if s.law != NO_LAW else ["discard"]
         for given, boundary, skip in product(rates, boundaries, axis(self.skip, "skip")):
             rate, label = rate_at(given, s.n)
@@ -132,10 +135,10 @@ class Mutations(NamedTuple):
             yield entry._replace(setting=setting, rate_label=label)
 
     def require_a_use(self, algorithms: object) -> None:
-        names = _algorithms(algorithms)
-        if self.rate is not None and "gsemo" not in names:
+        names = [a.name if isinstance(a, Method) else a._name for a, _ in _algorithms(algorithms)]
+        if self.rate is not None and not any(map(has_rate, names)):
             raise ValueError("rate is for GSEMO, and algorithm does not have it")
-        has_law = any(ALGORITHMS[name].uses_law for name in names)
+        has_law = any(traits_of(name).uses_law for name in names)
         if not has_law and axis(self.boundary, "boundary") != ["discard"]:
             raise ValueError("boundary is for SEMO and GSEMO, and algorithm has neither")
 
@@ -161,13 +164,15 @@ def benchmark_grid(
 ) -> list[Entry]:
     def entries() -> Iterator[Entry]:
         axes = _algorithms(algorithm), axis(n, "n"), axis(start, "start"), steps, axis(a, "a")
-        for name, n_value, distance, step, a_value in product(*axes):
+        for (kind, size), n_value, distance, step, a_value in product(*axes):
             problem = RudolphBenchmark(a_value, n_value)
+            name, population, _ = method_of(kind, {"n": problem.n, "a": problem.a})
             law, parameter, label = step.for_algorithm(name, problem.a)
             at = start_at(distance, problem.a)
-            setting = Setting(name, law, parameter, problem.n, problem.a, at)
+            setting = Setting(name, law, parameter, problem.n, problem.a, at, population=population)
             start_label = distance.replace(" ", "") if isinstance(distance, str) else shown(at)
-            yield from mutations.varied(Entry(setting, label, start_label), (-LIMIT,), (LIMIT,))
+            entry = Entry(setting, label, start_label, size_label=size)
+            yield from mutations.varied(entry, (-LIMIT,), (LIMIT,))
 
     return _distinct(entries())
 
@@ -179,10 +184,15 @@ def objective_grid(
     mutations: Mutations,
 ) -> list[Entry]:
     def entries() -> Iterator[Entry]:
-        for name, step, given in product(_algorithms(algorithm), steps, problems):
-            (law, parameter, label), problem = step.for_algorithm(name, None), problems[given]
-            setting = Setting(name, law, parameter, problem.n, None, None, parameters=given)
-            yield from mutations.varied(Entry(setting, label, ""), problem.lower, problem.upper)
+        for (kind, size), step, given in product(_algorithms(algorithm), steps, problems):
+            problem = problems[given]
+            name, population, _ = method_of(kind, numbers_of(problem) | dict(given))
+            law, parameter, label = step.for_algorithm(name, None)
+            setting = Setting(
+                name, law, parameter, problem.n, None, None, parameters=given, population=population
+            )
+            entry = Entry(setting, label, "", size_label=size)
+            yield from mutations.varied(entry, problem.lower, problem.upper)
 
     return _distinct(entries())
 
@@ -216,5 +226,19 @@ def _distinct(points: Iterable[T]) -> list[T]:
     return list(dict.fromkeys(listed))
 
 
-def _algorithms(algorithm: object) -> list[str]:
-    return [choice(name, "algorithm", ALGORITHMS) for name in axis(algorithm, "algorithm")]
+def _algorithms(algorithm: object) -> list[tuple[Method | WithFixedSize, str]]:
+    """Each with the label of its size, which is all that may depend on the problem."""
+    return [
+        (one, str(size)) if isinstance(one, WithFixedSize) else (method_of(one, {}), "")
+        for given in axis(algorithm, "algorithm")
+        for one, size in with_one_size(given)
+    ]
+
+
+def own_algorithms(algorithm: object) -> dict[str, Own]:
+    found: dict[str, Own] = {}
+    for method, _ in _algorithms(algorithm):
+        own = method.own if isinstance(method, Method) else None
+        if own and found.setdefault(own.name, own).source is not own.source:
+            raise ValueError(f"algorithm has two named {own.name}: let their reprs differ")
+    return found

@@ -2,15 +2,16 @@
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from csemo._backends.contract import NEWEST_STREAM, Parameter, Point, stream_of
+from csemo._backends.contract import NEWEST_STREAM, FixedSize, Parameter, Point, stream_of
 from csemo._problems.rudolph import RudolphBenchmark, paper_start
+from csemo._record.fingerprint import Fingerprint
 from csemo._record.signature import differences
 from csemo._search.laws import StepLaw, law_named
 
@@ -45,12 +46,21 @@ class Setting:
     boundary: str = "discard"
     skip: bool = False
     parameters: Parameters = ()
+    population: FixedSize | None = None
 
     @property
     def additions(self) -> dict[str, object]:
-        """The last four fields, where they are not at their defaults."""
-        given = (field for field in fields(self)[6:] if getattr(self, field.name) != field.default)
-        return {field.name: getattr(self, field.name) for field in given}
+        """The fields after `start`, where they are not at their defaults."""
+        given = (f.name for f in fields(self)[6:] if getattr(self, f.name) != f.default)
+        return {name: getattr(self, name) for name in given}
+
+    @property
+    def population_options(self) -> dict[str, object]:
+        """Beside the size, and where they are not at their defaults."""
+        if not (given := self.population):
+            return {}
+        usual = FixedSize(given.size, 1 if self.algorithm == "smsemoa" else given.size)
+        return {k: v for k, v in given._asdict().items() if v != getattr(usual, k)}
 
     @property
     def identity(self) -> list[object]:
@@ -101,6 +111,7 @@ class Entry(NamedTuple):
     step_label: str
     start_label: str
     rate_label: str = "1/n"
+    size_label: str = ""
 
 
 @dataclass(frozen=True)
@@ -114,6 +125,8 @@ class Plan:
     """What identifies a user's objective. That of a family of problems holds `instances`."""
     newest_stream: int = NEWEST_STREAM
     """Less only in a folder with runs that a newer stream would make otherwise."""
+    algorithms: dict[str, Fingerprint] = field(default_factory=dict)
+    """Of the user's own, by name."""
 
     def __post_init__(self) -> None:
         if self.total_runs > MAX_RUNS:
@@ -128,6 +141,12 @@ class Plan:
     @cached_property
     def additions(self) -> set[str]:
         return {name for setting in self.settings.values() for name in setting.additions}
+
+    @cached_property
+    def population_options(self) -> list[str]:
+        """Those that some setting does not leave at its default."""
+        given = {name for s in self.settings.values() for name in s.population_options}
+        return [name for name in FixedSize._fields if name in given]
 
     @cached_property
     def n_is_a_parameter(self) -> bool:

@@ -19,27 +19,44 @@ cdef class Target:
         self.keys = keys
         self.values = values[order] if np.abs(keys).max() >= 2.0**53 else None
         self.worst_last = np.maximum.accumulate(keys[::-1, self.m - 1])[::-1].copy()
-        self.is_covered = np.zeros(self.size, np.uint8)
+        self.coverers = np.zeros(self.size, np.int32)
         self.landmark = -1 if target.landmark is None else (order == target.landmark).argmax()
 
     cdef int cover(self, ValueTable table, int32_t row, int64_t now) except -1 nogil:
         cdef const double* f = table.keys + row * self.m
+        cdef Py_ssize_t i = self.first_within(f[0])
+        while i < self.size and self.worst_last[i] >= f[self.m - 1]:
+            if not self.coverers[i] and self.is_reached(table, row, i):
+                self.add_coverer(i, 1, now)
+            i += 1
+        return 0
+
+    cdef int recount(self, ValueTable table, int32_t row, int change, int64_t now) except -1 nogil:
+        cdef const double* f = table.keys + row * self.m
+        cdef Py_ssize_t i = self.first_within(f[0])
+        while i < self.size and self.worst_last[i] >= f[self.m - 1]:
+            if self.is_reached(table, row, i):
+                self.add_coverer(i, change, now)
+            i += 1
+        return 0
+
+    cdef inline Py_ssize_t first_within(self, double key) noexcept nogil:
         cdef Py_ssize_t i = 0, end = self.size, middle
         while i < end:
             middle = (i + end) // 2
-            if self.keys[middle, 0] < f[0]:
+            if self.keys[middle, 0] < key:
                 i = middle + 1
             else:
                 end = middle
-        while i < self.size and self.worst_last[i] >= f[self.m - 1]:
-            if not self.is_covered[i] and self.is_reached(table, row, i):
-                self.is_covered[i] = True
-                self.covered += 1
-                self.first_hit = self.first_hit or now
-                if i == self.landmark:
-                    self.landmark_hit = now
-            i += 1
-        return 0
+        return i
+
+    cdef inline void add_coverer(self, Py_ssize_t i, int change, int64_t now) noexcept nogil:
+        self.coverers[i] += change
+        if self.coverers[i] == (change > 0):
+            self.covered += change
+        self.first_hit = self.first_hit or now
+        if i == self.landmark:
+            self.landmark_hit = self.landmark_hit or now
 
     cdef bint is_reached(self, ValueTable table, int32_t row, Py_ssize_t i) except -1 nogil:
         """Different keys decide. Equal ones may stand for different large integers."""

@@ -39,6 +39,9 @@ class Algorithm(ABC):
         """Enter an evaluated point. An algorithm that learns from them extends this."""
         search.enter(y, f, g)
 
+    def resume(self, search: Search) -> None:  # noqa: B027
+        """After `restore`, for an algorithm that keeps the members itself."""
+
     def iterate(self, search: Search, objective: Objective, terminated: Callable[[], bool]) -> None:
         while not terminated():
             if (y := self.propose(search)) is not None:

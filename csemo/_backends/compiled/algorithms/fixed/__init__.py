@@ -1,0 +1,1 @@
+"""Algorithms whose population has a fixed size. They differ in who survives."""

@@ -1,0 +1,9 @@
+from csemo._backends.contract import AlgorithmState
+
+from ..base import Algorithm
+
+class FixedPopulation(Algorithm):
+    def state(self) -> AlgorithmState: ...
+    def restore(self, state: AlgorithmState) -> None: ...
+
+class Generational(FixedPopulation): ...

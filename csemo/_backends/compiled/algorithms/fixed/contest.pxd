@@ -1,0 +1,53 @@
+"""Picking the best by a score that doubles only estimate. Close calls are decided exactly."""
+
+from libc.stdint cimport int32_t, uint64_t
+
+
+cdef enum:  # what a lot is for; the order of ties in objective j has ORDER + j
+    SURVIVAL
+    NICHE
+    LINE
+    EXTREME
+    REMOVAL
+    ORDER
+
+cdef struct Entry:
+    double score    # less is better
+    uint64_t lot    # decides between equal scores
+    int32_t who
+    int32_t group   # the entries of one group have the same exact score
+
+# Two scores are in the right order if they are further apart than this. With a finite tolerance,
+# infinite scores are exact, and so is 0 unless the tolerance has an absolute part.
+cdef struct Tolerance:
+    double relative, absolute
+
+
+cdef inline uint64_t lot(uint64_t word, uint64_t purpose, uint64_t number) noexcept nogil:
+    cdef uint64_t z = word + 0x9E3779B97F4A7C15ULL * (purpose << 32 | number)
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9ULL
+    z = (z ^ z >> 27) * 0x94D049BB133111EBULL
+    return z ^ z >> 31
+
+
+cdef class Judge:
+    cdef int32_t bin  # that the entries are from, where there are bins
+
+    cdef object exact_score(self, int32_t group)
+    # Move the k best entries to the front, with the k-th as the last of them.
+    cdef int choose(
+        self, Entry* entries, Py_ssize_t count, Py_ssize_t k, Tolerance tolerance
+    ) except -1 nogil
+    # Sort the entries, and put dense ranks from `first` on in place of their scores.
+    cdef int rank(
+        self, Entry* entries, Py_ssize_t count, Py_ssize_t first, Tolerance tolerance
+    ) except -1 nogil
+    cdef int rank_exactly(self, Entry* entries, Py_ssize_t count) except -1 with gil
+
+
+cdef Tolerance no_error() noexcept nogil
+# For a sum of so many terms of one sign, each a few operations on keys of this grade.
+cdef Tolerance rounding_error(int grade, double terms) noexcept nogil
+# Call a Python function again if Ctrl-C ends it, and pass the signal on. A selection is not left
+# half done.
+cdef object uninterrupted(function, tuple arguments)

@@ -1,0 +1,131 @@
+from cpython.exc cimport PyErr_SetInterrupt
+from libc.math cimport INFINITY, isinf
+from libc.stdlib cimport qsort
+
+from .pool cimport WILD
+
+
+cdef Tolerance no_error() noexcept nogil:
+    return Tolerance(0, 0)
+
+
+cdef Tolerance rounding_error(int grade, double terms) noexcept nogil:
+    return Tolerance(INFINITY if grade == WILD else (terms + 8) * 2.0**-50, 0)
+
+
+cdef object uninterrupted(function, tuple arguments):
+    cdef bint is_due = False
+    try:
+        while True:
+            try:
+                return function(*arguments)
+            except KeyboardInterrupt:
+                is_due = True
+    finally:
+        if is_due:
+            PyErr_SetInterrupt()
+
+
+cdef class Judge:
+    cdef object exact_score(self, int32_t group):
+        raise NotImplementedError
+
+    def exact_ranks(self, groups):
+        scores = {group: self.exact_score(group) for group in groups}
+        ranks = {score: rank for rank, score in enumerate(sorted(set(scores.values())))}
+        return {group: ranks[score] for group, score in scores.items()}
+
+    cdef int rank_exactly(self, Entry* entries, Py_ssize_t count) except -1 with gil:
+        cdef Py_ssize_t i
+        ranks = uninterrupted(self.exact_ranks, ({entries[i].group for i in range(count)},))
+        for i in range(count):
+            entries[i].score = ranks[entries[i].group]
+        qsort(entries, count, sizeof(Entry), ascending)
+        return 0
+
+    cdef int choose(
+        self, Entry* entries, Py_ssize_t count, Py_ssize_t k, Tolerance tolerance
+    ) except -1 nogil:
+        if isinf(tolerance.relative):
+            return self.rank_exactly(entries, count)
+        select(entries, count, k - 1)
+        cdef double cut = entries[k - 1].score, margin = margin_at(cut, tolerance)
+        if not margin:
+            return 0
+        cdef Py_ssize_t i, low = k - 1, high = k  # the close calls are gathered between these
+        for i in range(k - 2, -1, -1):
+            if entries[i].score >= cut - margin:
+                low -= 1
+                entries[i], entries[low] = entries[low], entries[i]
+        for i in range(k, count):
+            if entries[i].score <= cut + margin:
+                entries[i], entries[high] = entries[high], entries[i]
+                high += 1
+        if is_mixed(entries + low, high - low):
+            self.rank_exactly(entries + low, high - low)
+        return 0
+
+    cdef int rank(
+        self, Entry* entries, Py_ssize_t count, Py_ssize_t first, Tolerance tolerance
+    ) except -1 nogil:
+        cdef Py_ssize_t i, end, start = 0
+        cdef double score, margin
+        cdef bint is_wild = isinf(tolerance.relative), is_close
+        if not is_wild:
+            qsort(entries, count, sizeof(Entry), ascending)
+        while start < count:
+            end, is_close = count if is_wild else start, is_wild
+            while end < count:  # a chain of close calls
+                score, end = entries[end].score, end + 1
+                margin = margin_at(score, tolerance)
+                if end == count or entries[end].score > score + margin:
+                    break
+                is_close |= margin > 0
+            if is_close:
+                self.rank_exactly(entries + start, end - start)
+            for i in range(start, end):
+                entries[i].score = first + (entries[i].score if is_close else 0)
+            start, first = end, <Py_ssize_t>entries[end - 1].score + 1
+        return 0
+
+
+cdef inline double margin_at(double score, Tolerance tolerance) noexcept nogil:
+    return 0 if isinf(score) else tolerance.relative * abs(score) + tolerance.absolute
+
+
+cdef bint is_mixed(const Entry* entries, Py_ssize_t count) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(1, count):
+        if entries[i].group != entries[0].group:
+            return True
+    return False
+
+
+cdef inline bint is_before(const Entry* a, const Entry* b) noexcept nogil:
+    return (a.score < b.score) | (a.score == b.score) & (a.lot < b.lot)
+
+
+cdef int ascending(const void* a, const void* b) noexcept nogil:
+    return is_before(<const Entry*>b, <const Entry*>a) - is_before(<const Entry*>a, <const Entry*>b)
+
+
+cdef void select(Entry* entries, Py_ssize_t count, Py_ssize_t k) noexcept nogil:
+    """Quickselect, with a partition that has no branch."""
+    cdef Py_ssize_t i, at
+    cdef uint64_t state = entries[0].lot
+    cdef Entry pivot, entry
+    while count > 1:
+        state = state * 6364136223846793005ULL + 1
+        i = (state >> 32) * count >> 32
+        pivot, entries[i], at = entries[i], entries[count - 1], 0
+        for i in range(count - 1):
+            entry = entries[i]
+            entries[i] = entries[at]
+            entries[at] = entry
+            at += is_before(&entry, &pivot)
+        entries[count - 1] = entries[at]
+        entries[at] = pivot
+        if at < k:
+            entries, count, k = entries + at + 1, count - at - 1, k - at - 1
+        else:
+            count = at if at > k else 0

@@ -1,0 +1,86 @@
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from csemo._backends.exact.niches import reference_points
+
+cimport cython
+from libc.math cimport INFINITY, ceil, floor, sqrt
+
+
+@lru_cache(maxsize=8)
+def _tables(population, m):
+    points = reference_points(population, m)
+    ways = [[math.comb(s + k, k) for s in range(sum(points[0]) + 1)] for k in range(m)]
+    return points, np.array(points, np.int64), np.array(ways, np.int64)
+
+
+@cython.final
+cdef class Lines:
+    def __cinit__(self, population, m):
+        self.points, self.coordinates, self.ways = _tables(population, m)
+        self.m, self.count, self.divisions = m, len(self.points), sum(self.points[0])
+        self.centre, self.distances = np.empty(m), np.empty(self.count)
+        self.near = np.empty(self.count, np.int32)
+
+    cdef void find_near(self, const double* u) noexcept nogil:
+        """Let c be the centre, and p the divisions. Some point is within sqrt(m) / 2 of c, so the
+        sine of its angle with c is at most sqrt(m) / (2|c|). That of a point at a distance d is at
+        least d p / (sqrt(m) |c| (|c| + d)). So the best has d <= m (|c| + d) / (2p).
+        """
+        cdef Py_ssize_t i, j, kept = 0
+        cdef double total = 0, norm = 0, least = INFINITY, share = self.m / (2.0 * self.divisions)
+        for j in range(self.m):
+            total += u[j]
+        for j in range(self.m):
+            self.centre[j] = u[j] / total * self.divisions
+            norm += self.centre[j] * self.centre[j]
+        cdef double error = 2.0**-44 * self.m * self.divisions
+        cdef double radius = share * sqrt(norm) / (1 - share) + 1e-3 if share < 1 else INFINITY
+        self.n_near = 0
+        self.visit(0, self.divisions, 0, radius * radius)
+        for i in range(self.n_near):
+            self.distances[i] = distance_to_line(
+                &self.centre[0], &self.coordinates[self.near[i], 0], self.m
+            )
+            least = min(least, self.distances[i])
+        for i in range(self.n_near):
+            self.near[kept] = self.near[i]
+            kept += self.distances[i] <= least + error
+        self.n_near = kept
+
+    cdef void visit(self, Py_ssize_t j, int64_t rest, int64_t number, double slack) noexcept nogil:
+        """The points whose coordinates from j on add up to `rest`, the first of which has this
+        number, if those coordinates add at most `slack` to the squared distance from the centre.
+        """
+        cdef double c = self.centre[j], reach = sqrt(max(slack, 0.0))
+        cdef Py_ssize_t left = self.m - 1 - j
+        cdef int64_t k, skipped
+        if left == 0 or rest == 0:
+            self.near[self.n_near] = <int32_t>number
+            self.n_near += abs(rest - c) <= reach
+            return
+        cdef int64_t most = <int64_t>floor(min(c + reach, <double>rest))
+        for k in range(<int64_t>ceil(max(c - reach, 0.0)), most + 1):
+            skipped = self.ways[left, rest] - self.ways[left, rest - k]
+            self.visit(j + 1, rest - k, number + skipped, slack - (k - c) * (k - c))
+
+    cdef double distance_to_point(self, const double* u, Py_ssize_t r) noexcept nogil:
+        cdef double gap, total = 0
+        cdef Py_ssize_t j
+        for j in range(self.m):
+            gap = u[j] - self.coordinates[r, j] / <double>self.divisions
+            total += gap * gap
+        return sqrt(total)
+
+
+cdef inline double distance_to_line(const double* c, const int64_t* r, Py_ssize_t m) noexcept nogil:
+    cdef double dot = 0, norm = 0, total = 0, gap
+    cdef Py_ssize_t j
+    for j in range(m):
+        dot, norm = dot + c[j] * r[j], norm + <double>r[j] * r[j]
+    for j in range(m):
+        gap = c[j] - dot / norm * r[j]
+        total += gap * gap
+    return sqrt(total)

@@ -1,0 +1,3 @@
+from .base import Generational
+
+class Nsga2(Generational): ...

@@ -1,0 +1,3 @@
+from .base import Generational
+
+class Nsga3(Generational): ...

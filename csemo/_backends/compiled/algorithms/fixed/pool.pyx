@@ -1,0 +1,105 @@
+cimport cython
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy
+
+from ...memory cimport copy_point
+from ...pareto.values cimport release
+
+
+@cython.final
+cdef class Pool:
+    def __cinit__(self, Py_ssize_t n, capacity):
+        self.n, self.capacity, self.blocks = n, capacity, []
+        self.points = <int64_t*>self.allocate(capacity * n, sizeof(int64_t))
+        self.row_of = <int32_t*>self.allocate(capacity, sizeof(int32_t))
+        self.violations = [0] * capacity
+        cdef int32_t row, rows = capacity + 1
+        self.copies = <int32_t*>self.allocate(rows, sizeof(int32_t))
+        self.found_at = <int64_t*>self.allocate(rows, sizeof(int64_t))
+        self.grade = <uint8_t*>self.allocate(rows, 1)
+        self.next_row = <int32_t*>self.allocate(rows, sizeof(int32_t))
+        self.fresh = <int32_t*>self.allocate(rows, sizeof(int32_t))
+        bits = capacity.bit_length() + 2
+        self.buckets, self.shift = <int32_t*>self.allocate(1 << bits, sizeof(int32_t)), 64 - bits
+        self.free_row = 1
+        for row in range(1, rows):
+            self.next_row[row] = row + 1
+
+    cdef void* allocate(self, Py_ssize_t count, Py_ssize_t item_size) except NULL:
+        cdef bytearray block = bytearray(max(count, 1) * item_size)
+        self.blocks.append(block)
+        return <char*>block
+
+    cdef int32_t row_for(self, ValueTable table, int32_t row, int64_t now) except -1 nogil:
+        cdef int32_t new = self.free_row
+        self.values.copy(new, table, row)
+        cdef int32_t* bucket = bucket_of(self, new)
+        cdef int32_t twin = bucket[0]
+        while twin and not is_equal(self, twin, new):
+            twin = self.next_row[twin]
+        if twin:
+            release(self.values, new)
+            return twin
+        self.free_row = self.next_row[new]
+        self.next_row[new], bucket[0] = bucket[0], new
+        self.found_at[new], self.grade[new] = now, grade_of(self, new)
+        self.fresh[self.n_fresh] = new
+        self.n_fresh += 1
+        return new
+
+    cdef void append(self, const int64_t* x, int32_t row) noexcept nogil:
+        copy_point(self.points + self.count * self.n, x, self.n)
+        self.row_of[self.count] = row
+        self.copies[row] += 1
+        self.count += 1
+
+    cdef void drop_copy(self, int32_t row) noexcept nogil:
+        self.copies[row] -= 1
+        if self.copies[row] or row == NO_VALUES:
+            return
+        cdef int32_t* link = bucket_of(self, row)
+        while link[0] != row:
+            link = &self.next_row[link[0]]
+        link[0] = self.next_row[row]
+        self.next_row[row], self.free_row = self.free_row, row
+        release(self.values, row)
+
+    cdef int copy_violation(self, Py_ssize_t to, Py_ssize_t i) except -1 with gil:
+        self.violations[to] = self.violations[i]
+        return 0
+
+    cdef object violation(self, Py_ssize_t i):
+        return self.violations[i] if self.row_of[i] == NO_VALUES else 0
+
+    cdef tuple minimised(self, int32_t row):
+        return tuple([<int>self.values.signs[j] * self.values.value(row, j) for j in range(self.m)])
+
+
+cdef inline int32_t* bucket_of(Pool pool, int32_t row) noexcept nogil:
+    cdef uint64_t bits, mixed = 0
+    cdef Py_ssize_t j
+    cdef double key
+    for j in range(pool.m):
+        key = keys_of(pool, row)[j] + 0.0  # -0.0 becomes 0.0
+        memcpy(&bits, &key, 8)
+        mixed = (mixed ^ bits ^ bits >> 32) * 0x9E3779B97F4A7C15ULL
+    return pool.buckets + (mixed >> pool.shift)
+
+
+cdef inline bint is_equal(Pool pool, int32_t a, int32_t b) noexcept nogil:
+    cdef Py_ssize_t j
+    for j in range(pool.m):
+        if compare(pool, j, a, b):
+            return False
+    return True
+
+
+cdef inline int grade_of(Pool pool, int32_t row) noexcept nogil:
+    cdef int grade = WILD if pool.values.is_wide[row] else WHOLE
+    cdef Py_ssize_t j
+    cdef double key
+    for j in range(pool.m):
+        key = keys_of(pool, row)[j]
+        if not (abs(key) < 2.0**52 and key == <int64_t>key):
+            grade = max(grade, TAME if is_tame(key) else WILD)
+    return grade

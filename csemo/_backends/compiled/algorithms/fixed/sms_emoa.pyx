@@ -1,0 +1,160 @@
+"""SMS-EMOA. The fronts, and the duplicates in the last of them, are kept up to date."""
+
+cimport cython
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.string cimport memset
+
+from ...memory cimport sort_slots
+from ...portable cimport highest_bit, rarely
+from .base cimport FixedPopulation
+from .fronts cimport front_rows, front_size
+from .pool cimport NO_VALUES
+from .volumes cimport Volumes
+
+
+@cython.final
+cdef class SmsEmoa(FixedPopulation):
+    cdef Volumes volumes
+    # The individuals of a row form a ring.
+    cdef int32_t* one_of     # by row; -1 if it has none
+    cdef int32_t* after      # by individual
+    cdef int32_t* before
+    # The individuals in the last front that have a duplicate are marked.
+    cdef uint64_t* marks
+    cdef uint8_t* marks_in   # by word
+    cdef Py_ssize_t n_marks, n_words
+    cdef int64_t* last_in    # by row: `epoch` if it is in the last front
+    cdef int64_t epoch
+    cdef bint is_stale       # another front has become the last
+
+    def __cinit__(self, rules, seed, starts):
+        cdef Py_ssize_t rows = self.pool.capacity + 1
+        self.one_of = <int32_t*>self.pool.allocate(rows, sizeof(int32_t))
+        self.after = <int32_t*>self.pool.allocate(rows, sizeof(int32_t))
+        self.before = <int32_t*>self.pool.allocate(rows, sizeof(int32_t))
+        self.last_in = <int64_t*>self.pool.allocate(rows, sizeof(int64_t))
+        self.n_words = rows // 64 + 1
+        self.marks = <uint64_t*>self.pool.allocate(self.n_words, sizeof(uint64_t))
+        self.marks_in = <uint8_t*>self.pool.allocate(self.n_words, 1)
+        memset(self.one_of, -1, rows * sizeof(int32_t))
+
+    cdef int expect(self, tuple maximize) except -1:
+        self.volumes = Volumes(self.pool, len(maximize))
+        return FixedPopulation.expect(self, maximize)
+
+    cdef int seat_members(self, int64_t now) except -1 nogil:
+        cdef int32_t slot
+        self.fronts.sort()
+        self.is_stale, self.epoch = True, 1
+        for slot in range(<int32_t>self.size):
+            self.link(slot)
+        return FixedPopulation.seat_members(self, now)
+
+    cdef int select(self, int64_t now) except -1 nogil:
+        if self.pool.count == self.size:
+            return 0
+        cdef int32_t offspring = <int32_t>self.size, row = self.pool.row_of[offspring], loser
+        cdef Py_ssize_t front, count, infeasible = self.pool.copies[NO_VALUES]
+        cdef bint is_behind_all = infeasible == 1 and row == NO_VALUES
+        if self.pool.n_fresh:
+            self.pool.n_fresh, front = 0, self.fronts.place_of(row)
+            is_behind_all = front == self.fronts.count and not infeasible
+            if not is_behind_all:
+                self.last_in[row] = self.epoch if front == self.fronts.count - 1 else 0
+                count = self.fronts.count
+                self.is_stale |= self.fronts.insert(row, front)
+                if self.fronts.count > count:  # it is in no last front but a new one
+                    self.last_in[row] = 0
+        if is_behind_all:
+            self.pool.drop_copy(row)
+            return 0
+
+        self.link(offspring)
+        loser = self.most_infeasible() if rarely(infeasible) else self.least_useful()
+        cdef int32_t lost = self.pool.row_of[loser]
+        self.unlink(loser)
+        if lost != NO_VALUES and self.pool.copies[lost] == 1:
+            self.is_stale |= front_size(self.fronts, self.fronts.count - 1) == 1
+            self.fronts.remove_from_last(lost)
+        if loser == offspring:
+            self.pool.drop_copy(row)
+        else:
+            self.unlink(offspring)
+            self.replace(loser, offspring, now)
+            self.link(loser)
+        return 0
+
+    cdef int32_t most_infeasible(self) except -1 with gil:
+        cdef Py_ssize_t i
+        violations = [self.pool.violation(i) for i in range(self.pool.count)]
+        most = max(violations)
+        tied = [i for i in range(self.pool.count) if violations[i] == most]
+        return tied[self.one_among(len(tied))]
+
+    cdef inline Py_ssize_t one_among(self, Py_ssize_t count) noexcept nogil:
+        return self.uniform(count) if count > 1 else 0
+
+    cdef int32_t least_useful(self) except -1 nogil:
+        cdef const int32_t* last = front_rows(self.fronts, self.fronts.count - 1)
+        cdef Py_ssize_t i, count = front_size(self.fronts, self.fronts.count - 1)
+        cdef int32_t* tied = self.fronts.scratch[0]
+        if self.is_stale:
+            self.mark_anew(last, count)
+        if self.n_marks:
+            return self.marked(self.uniform(self.n_marks))
+        if count == 1:
+            return self.one_of[last[0]]
+        count = self.volumes.find_least(last, count, tied)
+        for i in range(count):
+            tied[i] = self.one_of[tied[i]]
+        sort_slots(tied, count)
+        return tied[self.one_among(count)]
+
+    cdef void mark_anew(self, const int32_t* last, Py_ssize_t count) noexcept nogil:
+        cdef Py_ssize_t i, _
+        cdef int32_t who
+        if self.n_marks:
+            memset(self.marks, 0, self.n_words * sizeof(uint64_t))
+            memset(self.marks_in, 0, self.n_words)
+        self.n_marks, self.epoch, self.is_stale = 0, self.epoch + 1, False
+        for i in range(count):
+            self.last_in[last[i]], who = self.epoch, self.one_of[last[i]]
+            for _ in range(self.pool.copies[last[i]] if self.after[who] != who else 0):
+                self.mark(who, True)
+                who = self.after[who]
+
+    cdef inline void mark(self, int32_t who, uint64_t is_on) noexcept nogil:
+        cdef uint64_t was_on = self.marks[who >> 6] >> (who & 63) & 1
+        self.marks[who >> 6] ^= (was_on ^ is_on) << (who & 63)
+        self.marks_in[who >> 6] += <uint8_t>(is_on - was_on)
+        self.n_marks += <Py_ssize_t>is_on - <Py_ssize_t>was_on
+
+    cdef inline int32_t marked(self, Py_ssize_t k) noexcept nogil:
+        """The k-th, from 0."""
+        cdef int32_t at = 0
+        cdef Py_ssize_t _
+        while k >= self.marks_in[at]:
+            k, at = k - self.marks_in[at], at + 1
+        cdef uint64_t bits = self.marks[at]
+        for _ in range(k):
+            bits &= bits - 1
+        return 64 * at + highest_bit(bits & (~bits + 1))
+
+    cdef inline void link(self, int32_t who) noexcept nogil:
+        cdef int32_t row = self.pool.row_of[who], twin = self.one_of[row]
+        if twin < 0:
+            self.one_of[row] = self.after[who] = self.before[who] = who
+            return
+        self.after[who], self.before[who] = self.after[twin], twin
+        self.before[self.after[who]] = self.after[twin] = who
+        if self.last_in[row] == self.epoch:
+            self.mark(who, True)
+            self.mark(twin, True)
+
+    cdef inline void unlink(self, int32_t who) noexcept nogil:
+        cdef int32_t twin = self.after[who], other = self.before[who]
+        self.after[other], self.before[twin] = twin, other
+        self.one_of[self.pool.row_of[who]] = twin if twin != who else -1
+        self.mark(who, False)
+        if twin == other:
+            self.mark(twin, False)

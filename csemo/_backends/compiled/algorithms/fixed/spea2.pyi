@@ -1,0 +1,3 @@
+from .base import Generational
+
+class Spea2(Generational): ...

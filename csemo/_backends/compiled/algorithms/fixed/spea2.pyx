@@ -1,0 +1,170 @@
+"""SPEA2. Strengths and densities are only worked out where they decide something."""
+
+import math
+
+from csemo._backends.exact import geometry
+
+cimport cython
+from libc.stdint cimport int32_t, int64_t
+from libc.string cimport memcpy, memset
+
+from .base cimport Generational
+from .contest cimport SURVIVAL, Entry, Judge, Tolerance, lot, no_error, rounding_error
+from .fronts cimport front_rows, front_size, sort_rows
+from .pool cimport NO_VALUES, WHOLE, Pool, compare, dominates, worst_grade
+from .truncation cimport Truncation, squared_distance
+
+
+@cython.final
+cdef class Distances(Judge):
+    """Scores a row by its distance from `centre`; or, with none, by minus that from its partner."""
+
+    cdef Pool pool
+    cdef int32_t centre
+    cdef int32_t* partner
+
+    def __cinit__(self, Pool pool):
+        self.pool, self.partner = pool, <int32_t*>pool.allocate(pool.capacity + 1, sizeof(int32_t))
+
+    cdef object exact_score(self, int32_t row):
+        other = self.pool.minimised(self.centre or self.partner[row])
+        distance = geometry.squared_distance(self.pool.minimised(row), other)
+        return distance if self.centre else -distance
+
+
+@cython.final
+cdef class Spea2(Generational):
+    cdef Truncation truncation
+    cdef Distances distances
+    cdef Py_ssize_t k        # the neighbour whose distance gives the density
+    cdef int64_t* strength   # these three by row
+    cdef int64_t* raw
+    cdef int32_t* height     # the rank of the second objective
+    cdef int64_t* sums       # a Fenwick tree over heights
+
+    def __cinit__(self, rules, seed, starts):
+        cdef Py_ssize_t rows = self.pool.capacity + 1
+        self.truncation, self.k = Truncation(self.pool), math.isqrt(self.pool.capacity)
+        self.judge = self.distances = Distances(self.pool)
+        self.strength = <int64_t*>self.pool.allocate(rows, sizeof(int64_t))
+        self.raw = <int64_t*>self.pool.allocate(rows, sizeof(int64_t))
+        self.height = <int32_t*>self.pool.allocate(rows, sizeof(int32_t))
+        self.sums = <int64_t*>self.pool.allocate(rows, sizeof(int64_t))
+        self.make_bins(rows)
+
+    cdef int mark_survivors(self, Py_ssize_t room) except -1 nogil:
+        cdef Py_ssize_t i
+        if self.critical:
+            return self.fill_up(room)
+        self.truncation.truncate(
+            front_rows(self.fronts, 0), front_size(self.fronts, 0), room, self.word, self.quota
+        )
+        for i in range(self.n_entries):
+            self.bin_of[self.entries[i].who] = self.entries[i].group
+        return self.mark_by_quota(no_error())
+
+    cdef int fill_up(self, Py_ssize_t room) except -1 nogil:
+        """By raw fitness, and among those that tie for the last places by density."""
+        cdef Py_ssize_t i, count = 0, tied = 0
+        cdef int32_t row
+        if self.pool.m == 2:
+            self.add_up_in_the_plane()
+        else:
+            self.add_up_pairs()
+        for i in range(self.pool.count):
+            row = self.pool.row_of[i]
+            self.entries[count] = Entry(self.raw[row], lot(self.word, SURVIVAL, i), <int32_t>i, row)
+            count += row != NO_VALUES
+        self.judge.choose(self.entries, count, room, no_error())
+        cdef double cut = self.entries[room - 1].score
+        cdef bint is_mixed = False
+        for i in range(count):
+            self.survives[self.entries[i].who] = self.entries[i].score < cut
+            room -= self.entries[i].score < cut
+            if self.entries[i].score == cut:
+                self.binned[tied], tied = self.entries[i], tied + 1
+                self.distances.partner[self.entries[i].group] = NO_VALUES
+                is_mixed |= self.entries[i].group != self.binned[0].group
+        if not is_mixed or room == tied:
+            return self.mark_best(self.binned, tied, room, no_error())
+
+        cdef int grade = worst_grade(self.pool, self.fronts.rows, self.fronts.n_rows)
+        cdef double largest = 0
+        for i in range(tied):
+            row = self.binned[i].group
+            if self.distances.partner[row] == NO_VALUES:
+                self.distances.partner[row] = self.kth_neighbour(row, count, grade)
+            self.binned[i].score = -squared_distance(self.pool, row, self.distances.partner[row])
+            largest = max(largest, -self.binned[i].score)
+        self.distances.centre = NO_VALUES
+        return self.mark_best(self.binned, tied, room, self.tolerance(grade, largest))
+
+    cdef inline Tolerance tolerance(self, int grade, double largest) noexcept nogil:
+        if grade == WHOLE and largest < 2.0**53:
+            return no_error()
+        return rounding_error(grade, self.pool.m)
+
+    cdef int32_t kth_neighbour(self, int32_t row, Py_ssize_t count, int grade) except -1 nogil:
+        """Among the entries, where it is its own nearest."""
+        cdef Py_ssize_t i, k = min(self.k + 1, count)
+        cdef double largest = 0
+        for i in range(count):
+            self.entries[i].score = squared_distance(self.pool, row, self.entries[i].group)
+            largest = max(largest, self.entries[i].score)
+        self.distances.centre = row
+        self.judge.choose(self.entries, count, k, self.tolerance(grade, largest))
+        return self.entries[k - 1].group
+
+    cdef void add_up_pairs(self) noexcept nogil:
+        cdef const int32_t* rows = self.fronts.ordered
+        cdef int32_t* dominated = self.fronts.scratch[0]
+        cdef Py_ssize_t i, k, count
+        cdef int64_t strength
+        for i in range(self.fronts.n_rows):
+            self.raw[rows[i]] = 0
+        for i in range(self.fronts.n_rows):
+            count = strength = 0
+            for k in range(i + 1, self.fronts.n_rows):
+                dominated[count] = rows[k]
+                count += dominates(self.pool, rows[i], rows[k])
+            for k in range(count):
+                strength += self.pool.copies[dominated[k]]
+            for k in range(count):
+                self.raw[dominated[k]] += strength * self.pool.copies[rows[i]]
+
+    cdef void add_up_in_the_plane(self) noexcept nogil:
+        """A row dominates the later ones in lexicographic order that are at least as high."""
+        cdef const int32_t* rows = self.fronts.ordered
+        cdef int32_t* by_height = self.fronts.scratch[0]
+        cdef Py_ssize_t i, count = self.fronts.n_rows
+        cdef int32_t row, height = 0
+        cdef int64_t later = 0
+        memcpy(by_height, rows, count * sizeof(int32_t))
+        sort_rows(self.pool, 1, by_height, count, self.fronts.scratch[1])
+        for i in range(count):
+            height += i == 0 or compare(self.pool, 1, by_height[i - 1], by_height[i]) != 0
+            self.height[by_height[i]] = height
+        memset(self.sums, 0, (height + 1) * sizeof(int64_t))
+        for i in range(count - 1, -1, -1):
+            row = rows[i]
+            self.strength[row] = later - sum_up_to(self.sums, self.height[row] - 1)
+            add_at(self.sums, height, self.height[row], self.pool.copies[row])
+            later += self.pool.copies[row]
+        memset(self.sums, 0, (height + 1) * sizeof(int64_t))
+        for i in range(count):
+            row = rows[i]
+            self.raw[row] = sum_up_to(self.sums, self.height[row])
+            add_at(self.sums, height, self.height[row], self.strength[row] * self.pool.copies[row])
+
+
+cdef inline int64_t sum_up_to(const int64_t* tree, int32_t at) noexcept nogil:
+    cdef int64_t total = 0
+    while at:
+        total, at = total + tree[at], at & (at - 1)
+    return total
+
+
+cdef inline void add_at(int64_t* tree, int32_t size, int32_t at, int64_t amount) noexcept nogil:
+    while at <= size:
+        tree[at] += amount
+        at += at & -at

@@ -1,0 +1,61 @@
+"""Distances and volumes of objective values, all of which are minimised."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from operator import le
+from typing import TypeAlias
+
+from csemo._backends.contract import Value, Values
+
+Exact: TypeAlias = int | Fraction
+Vector: TypeAlias = tuple[Exact, ...]
+
+FAR = 2**4096
+"""In a distance or a volume, an infinite value stands for this."""
+
+
+def exact(v: Value) -> Exact:
+    if isinstance(v, int):
+        return v
+    if math.isinf(v):
+        return FAR if v > 0 else -FAR
+    return int(v) if v.is_integer() else Fraction(v)
+
+
+def difference(u: Value, v: Value) -> Exact:
+    return exact(u) - exact(v)
+
+
+def squared_distance(u: Values, v: Values) -> Exact:
+    return sum(gap * gap for gap in map(difference, u, v))
+
+
+def crowding_distance(below: Values, above: Values, least: Values, most: Values) -> Exact:
+    """From the values of the two neighbours in each objective, and the ends of the front."""
+    gaps, spans = map(difference, above, below), map(difference, most, least)
+    return sum(Fraction(gap, span) for gap, span in zip(gaps, spans, strict=True) if span)
+
+
+def contribution(f: Values, others: Sequence[Values]) -> Exact | float:
+    """The volume that f dominates and no other does, up to an infinitely far reference point."""
+    gaps = [tuple(max(0, gap) for gap in map(difference, other, f)) for other in others]
+    if not all(any(not any(gap[:j] + gap[j + 1 :]) for gap in gaps) for j in range(len(f))):
+        return math.inf  # along some axis, no other ever takes over
+    return _undominated(gaps)
+
+
+def _undominated(corners: list[Vector]) -> Exact:
+    """Of the positive orthant, slice by slice along its last axis. Each axis has a corner on it."""
+    if len(corners[0]) == 1:
+        return min(corners)[0]
+    volume: Exact = 0
+    height: Exact = 0
+    below: list[Vector] = []
+    for corner in sorted(corners, key=lambda corner: corner[::-1]):
+        if not any(all(map(le, other, corner)) for other in below):
+            if corner[-1] > height:
+                volume += (corner[-1] - height) * _undominated(below)
+            height = corner[-1]
+            below.append(corner[:-1])
+    return volume

@@ -1,0 +1,124 @@
+"""NSGA-III's normalisation and reference points, as in Wietheger and Doerr (arXiv 2211.08202)."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from itertools import combinations, count, pairwise
+from operator import mul
+from typing import NamedTuple
+
+from csemo._backends.contract import FixedSize, Point, Value, Values
+
+from .geometry import Exact, Vector, difference
+
+POINTS_FOR_A_MEMBER = 8
+"""By default. With as many reference points as members, values of a front often share a niche."""
+MAX_COORDINATES = 2**24
+"""Of all reference points."""
+OFF_AXIS_WEIGHT = 10**6
+"""In the search for an objective's extreme point, the other objectives count so much more."""
+LEAST_EXTENT = Fraction(1, 10**6)
+"""An estimate of the nadir point that is closer to the ideal point is not believed."""
+
+
+@lru_cache(maxsize=8)
+def reference_points(population: FixedSize, m: int) -> list[Point]:
+    """The ways to share out the divisions among m objectives, in ascending order."""
+    if m == 1:
+        return [(1,)]
+    wanted = POINTS_FOR_A_MEMBER * population.size
+    p = population.divisions or next(p for p in count(1) if math.comb(p + m - 1, p) >= wanted)
+    if m * math.comb(p + m - 1, p) > MAX_COORDINATES:
+        raise ValueError(f"divisions: {p:,} give too many reference points for {m:,} objectives")
+    bars = combinations(range(p + m - 1), m - 1)
+    return [tuple(b - a - 1 for a, b in pairwise((-1, *at, p + m - 1))) for at in bars]
+
+
+class Landmarks(NamedTuple):
+    """What the normalisation remembers. All three are empty at first."""
+
+    ideal: Values = ()
+    worst: Values = ()
+    extremes: tuple[Values, ...] = ()
+
+    def after_seeing(self, values: Sequence[Values]) -> "Landmarks":
+        known = [*values, self.ideal, self.worst] if self.ideal else values
+        return Landmarks(_corner(min, known), _corner(max, known), self.extremes)
+
+    def with_extremes(self, values: Sequence[Values], lots: Sequence[int]) -> "Landmarks":
+        """For each objective, the nearest to its axis of these values and the old extremes."""
+        candidates = sorted({*values, *self.extremes})
+        offsets = [list(map(difference, f, self.ideal)) for f in candidates]
+        extremes = []
+        for j, lot in enumerate(lots):
+            scores = [max(d[j], OFF_AXIS_WEIGHT * max([0, *d[:j], *d[j + 1 :]])) for d in offsets]
+            least = min(scores)
+            tied = [f for f, score in zip(candidates, scores, strict=True) if score == least]
+            extremes.append(tuple(map(_plain, tied[lot * len(tied) >> 64])))
+        return Landmarks(self.ideal, self.worst, tuple(extremes))
+
+    def extents(self, first_front: Sequence[Values], kept_fronts: Sequence[Values]) -> Vector:
+        """From the ideal point to the estimate of the nadir point."""
+        if intercepts := _intercepts(self):
+            return intercepts
+        first, kept = (
+            map(difference, _corner(max, values), self.ideal)
+            for values in (first_front, kept_fronts)
+        )
+        return tuple(a if a >= LEAST_EXTENT else b or 1 for a, b in zip(first, kept, strict=True))
+
+
+def _corner(end: Callable[[Iterable[Value]], Value], values: Sequence[Values]) -> Values:
+    return tuple(_plain(end(column)) for column in zip(*values, strict=True))
+
+
+def _plain(v: Value) -> Value:
+    """One spelling for equal numbers."""
+    return int(v) if isinstance(v, float) and v.is_integer() else v
+
+
+@lru_cache(maxsize=8)
+def _intercepts(marks: Landmarks) -> Vector | None:
+    """Of the plane through the extreme points, if there is one and they are plausible."""
+    rows = [[*map(difference, f, marks.ideal), 1] for f in marks.extremes]
+    last_pivot: Exact = 1
+    for j in range(len(rows)):  # Bareiss's elimination, in which integers stay integers
+        rows[j:] = sorted(rows[j:], key=lambda row: row[j] == 0)
+        if not (pivot := rows[j])[j]:
+            return None
+        for row in (*rows[:j], *rows[j + 1 :]):
+            pairs = zip(row, pivot, strict=True)
+            row[:] = [_quotient(a * pivot[j] - b * row[j], last_pivot) for a, b in pairs]
+        last_pivot = pivot[j]
+    if not all(row[-1] for row in rows):
+        return None
+    intercepts = tuple(Fraction(row[j], row[-1]) for j, row in enumerate(rows))
+    limits = zip(intercepts, map(difference, marks.worst, marks.ideal), strict=True)
+    return intercepts if all(LEAST_EXTENT <= at <= most for at, most in limits) else None
+
+
+def _quotient(a: Exact, b: Exact) -> Exact:
+    return Fraction(a, b) if a % b else a // b
+
+
+def normalised(f: Values, ideal: Values, extents: Vector) -> Vector:
+    return tuple(map(Fraction, map(difference, f, ideal), extents))
+
+
+def nearest_lines(u: Vector, points: Sequence[Point], among: Iterable[int]) -> list[int]:
+    """Those reference points whose lines through the origin are nearest to u."""
+    scale = math.lcm(*(v.denominator for v in u))
+    whole, nearest, best = [int(v * scale) for v in u], [], (0, 1)
+    for r in among:  # the nearest line has the longest projection
+        square, norm = sum(map(mul, whole, points[r])) ** 2, sum(map(mul, points[r], points[r]))
+        if square * best[1] > best[0] * norm:
+            nearest, best = [r], (square, norm)
+        elif square * best[1] == best[0] * norm:
+            nearest.append(r)
+    return nearest
+
+
+def distance_to_point(u: Vector, point: Point) -> Exact:
+    """Squared."""
+    return sum((v - Fraction(k, sum(point))) ** 2 for v, k in zip(u, point, strict=True))

@@ -1,0 +1,75 @@
+"""NSGA-II, as analysed by Zheng, Liu and Doerr (arXiv 2112.08581)."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from csemo._backends.contract import AlgorithmState, Rules
+from csemo._backends.exact.geometry import Exact, crowding_distance
+from csemo._support.arguments import integers
+
+from .base import Generational
+from .lots import ORDER, SURVIVAL, Lots
+from .sorting import Candidates, fronts_that_fill
+
+
+def crowding(front: Candidates, lots: Lots) -> dict[int, Exact | float]:
+    m = len(next(iter(front.values())))
+    orders = [sorted(front, key=lambda i: (front[i][j], lots(ORDER + j, i))) for j in range(m)]
+    places = [{i: place for place, i in enumerate(order)} for order in orders]
+
+    def distance(i: int) -> Exact | float:
+        at = [place[i] for place in places]
+        if 0 in at or len(front) - 1 in at:
+            return math.inf
+        rows = [k - 1 for k in at], [k + 1 for k in at], [0] * m, [-1] * m
+        below, above, least, most = (
+            tuple(front[orders[j][k]][j] for j, k in enumerate(row)) for row in rows
+        )
+        return crowding_distance(below, above, least, most)
+
+    return {i: distance(i) for i in front}
+
+
+class Nsga2(Generational):
+    merits: Mapping[int, tuple[int, Exact | float]] = {}
+    """Of the last selection: each candidate's front, and minus its crowding distance."""
+    standings: tuple[int, ...] = ()
+    """For tournaments: the members' places by violation and merit. Equals share a place."""
+
+    def survivors(self, candidates: Candidates, room: int, lots: Lots) -> list[int]:
+        self.merits = {
+            i: (rank, -distance)
+            for rank, front in enumerate(fronts_that_fill(candidates, room))
+            for i, distance in crowding(front, lots).items()
+        }
+        return sorted(self.merits, key=lambda i: (self.merits[i], lots(SURVIVAL, i)))[:room]
+
+    def choose_parent(self) -> int:
+        if self.shape.selection != "tournament":
+            return super().choose_parent()
+        # On a tie the first wins, and that is as random as the second.
+        return min(self.uniform(self.size), self.uniform(self.size), key=self.standings.__getitem__)
+
+    def keep(self, survivors: list[int]) -> list[int]:
+        slots = super().keep(survivors)
+        if self.shape.selection == "tournament":
+            pairs = zip(slots, self.pool, strict=True)
+            keys = [(z.violation, self.merits[i] if z.f else (0, 0)) for i, z in pairs]
+            self.standings = tuple(map(sorted(set(keys)).index, keys))
+        return slots
+
+    def state(self) -> AlgorithmState:
+        return {**super().state(), "standings": list(self.standings)}
+
+    def restore(self, state: AlgorithmState) -> None:
+        super().restore(state)
+        self.standings = tuple(state["standings"])
+
+    @staticmethod
+    def checked_state(stored: Mapping[str, Any], rules: Rules, m: int) -> AlgorithmState:
+        assert rules.population
+        state, size = Generational.checked_state(stored, rules, m), rules.population.size
+        has_them = rules.population.selection == "tournament" and len(state["pool_points"]) >= size
+        standings = integers(stored["standings"], "standings", size * has_them, 0, size)
+        return {**state, "standings": standings}

@@ -1,0 +1,61 @@
+"""NSGA-III: Algorithms 1 to 3 of Wietheger and Doerr (arXiv 2211.08202)."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from csemo._backends.contract import AlgorithmState, Rules
+from csemo._backends.exact import niches
+from csemo._backends.stored import stored_numbers
+
+from .base import Generational
+from .lots import EXTREME, LINE, NICHE, SURVIVAL, Lots
+from .sorting import Candidates, fronts_that_fill
+
+
+class Nsga3(Generational):
+    marks = niches.Landmarks()
+
+    def survivors(self, candidates: Candidates, room: int, lots: Lots) -> list[int]:
+        fronts = fronts_that_fill(candidates, room)
+        kept = {i: f for front in fronts for i, f in front.items()}
+        values = list(dict.fromkeys(kept.values()))
+        m = len(values[0])
+
+        marks = self.marks.after_seeing(list(candidates.values()))
+        self.marks = marks.with_extremes(values, [lots(EXTREME, j) for j in range(m)])
+        extents = self.marks.extents(list(fronts[0].values()), values)
+        normalised = {f: niches.normalised(f, marks.ideal, extents) for f in values}
+
+        R = niches.reference_points(self.shape, m)
+        lines = {f: niches.nearest_lines(u, R, range(len(R))) for f, u in normalised.items()}
+        niche = {i: lots.pick(LINE, i, lines[f]) for i, f in kept.items()}
+
+        chosen = [i for front in fronts[:-1] for i in front]
+        crowd, waiting = Counter(niche[i] for i in chosen), defaultdict(list)
+        for i, f in fronts[-1].items():
+            distance = niches.distance_to_point(normalised[f], R[niche[i]])
+            waiting[niche[i]].append((distance, lots(SURVIVAL, i), i))
+        while len(chosen) < room:
+            r = min((r for r in waiting if waiting[r]), key=lambda r: (crowd[r], lots(NICHE, r)))
+            waiting[r].remove(closest := min(waiting[r]))
+            chosen.append(closest[-1])
+            crowd[r] += 1
+        return chosen
+
+    def state(self) -> AlgorithmState:
+        ideal, worst, extremes = self.marks
+        return {**super().state(), "landmarks": [ideal, worst, *extremes] if ideal else []}
+
+    def restore(self, state: AlgorithmState) -> None:
+        super().restore(state)
+        ideal, worst, *extremes = state["landmarks"] or [(), ()]
+        self.marks = niches.Landmarks(ideal, worst, tuple(extremes))
+
+    @staticmethod
+    def checked_state(stored: Mapping[str, Any], rules: Rules, m: int) -> AlgorithmState:
+        state = Generational.checked_state(stored, rules, m)
+        landmarks = stored_numbers(stored["landmarks"], "landmarks", m)
+        if landmarks and (not m or len(landmarks) != m + 2):
+            raise ValueError("landmarks has the wrong shape")
+        return {**state, "landmarks": landmarks}

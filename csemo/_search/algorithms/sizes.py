@@ -1,0 +1,72 @@
+"""A population's size: a number, or an expression such as "4*(2a+1)". Nothing is executed."""
+
+import ast
+import math
+import operator
+import re
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from csemo._support.arguments import integer, shown
+
+Size: TypeAlias = int | str
+
+MAX_LENGTH, MAX_EXPONENT, MAX_BITS = 200, 64, 1024
+_OPERATORS: dict[type, Callable[[Any, Any], Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.FloorDiv: operator.floordiv,
+    ast.Pow: operator.pow,
+}
+_PARTS = ast.Expression, ast.BinOp, ast.Constant, ast.Name, ast.Load, *_OPERATORS
+
+
+def checked_size(size: object, name: str, most: int) -> Size:
+    if not isinstance(size, str):
+        return integer(size, name, 1, most)
+    text = size.replace(" ", "")
+    if any(isinstance(node, ast.Name) for node in ast.walk(_parsed(text, name))):
+        return text
+    return size_at(text, name, most, {})
+
+
+def size_at(size: Size, name: str, most: int, known: Mapping[str, object]) -> int:
+    """An expression is rounded up."""
+    if isinstance(size, int):
+        return size
+
+    def value_of(node: Any) -> Fraction:
+        if isinstance(node, ast.BinOp):
+            left, right = value_of(node.left), value_of(node.right)
+            is_small = abs(right) <= MAX_EXPONENT and abs(left) < 2**MAX_BITS
+            if isinstance(node.op, ast.Pow) and not (is_small and right.denominator == 1):
+                raise ValueError(f"{name}: the exponents in {size!r} must be small integers")
+            return Fraction(_OPERATORS[type(node.op)](left, right))
+        number = node.value if isinstance(node, ast.Constant) else known.get(node.id)
+        if not isinstance(number, int | float):
+            names = [key for key, v in known.items() if isinstance(v, int | float)]
+            raise ValueError(f"{name} may use {', '.join(names)} here, and {size!r} uses {node.id}")
+        return Fraction(str(+number))
+
+    try:
+        return integer(math.ceil(value_of(_parsed(size, name).body)), f"{name} = {size}", 1, most)
+    except ZeroDivisionError:
+        raise ValueError(f"{name}: {size!r} divides by 0") from None
+
+
+def _parsed(text: str, name: str) -> ast.Expression:
+    """As on paper, 2a and 4(n+1) are products, and ^ is a power."""
+    factor = r"(?<![\w.])(\d+\.?\d*)(?![\d.]|e[-+]?\d)(?=[^\W\d_]|\()|(\))(?=[\w(])"
+    source = re.sub(factor, r"\1\2*", text[:MAX_LENGTH]).replace("^", "**")
+    try:
+        nodes = list(ast.walk(tree := ast.parse(source, mode="eval")))
+        numbers = [node.value for node in nodes if isinstance(node, ast.Constant)]
+        is_plain = all(isinstance(node, _PARTS) for node in nodes) and len(text) <= MAX_LENGTH
+        if is_plain and all(type(v) in (int, float) and v < math.inf for v in numbers):  # type: ignore[operator]
+            return tree
+    except (SyntaxError, ValueError):
+        pass
+    raise ValueError(f"{name} must be a number or an expression like 4*(2a+1), not {shown(text)}")
