@@ -17,10 +17,10 @@ from scipy import stats
 
 import csemo
 from csemo import benchmarks
-from csemo.study import sweep
 
-from . import nsga2, own_objectives, peers, solving
+from . import nsga2, own_objectives, peers, populations, solving
 from .harness import Comparison, agree, per_call, per_unit
+from .sweeps import evaluations, study
 
 POWER = csemo.PowerLaw(1.5)
 MEAN_50 = csemo.BilateralGeometric.from_mean_step(50)
@@ -29,18 +29,6 @@ LAWS = {
     "mean step 50": (MEAN_50, "geometric", MEAN_50.q),
     "β = 1.5": (POWER, "power", 1.5),
 }
-
-
-def study(number: int, workers: int = 1, **grid: object) -> tuple[float, float, int]:
-    """A whole sweep, files included: the mean and sd of its evaluations, and their sum."""
-    with tempfile.TemporaryDirectory() as folder:
-        (record,) = sweep(folder, seed=number, workers=workers, **grid).summary()
-    total = record["evaluations"]
-    return total.mean, total.sd, round(total.mean * total.runs) if total.runs else 0
-
-
-def evaluations(number: int, **grid: object) -> int:
-    return study(number, **grid)[2]
 
 
 def against_the_yardstick(skip: bool) -> Iterator[Comparison]:
@@ -261,6 +249,9 @@ GROUPS = {
     "one-min-max": one_min_max,
     "literal": against_literal_code,
     "nsga2": against_nsga2,
+    "populations": populations.against_the_yardstick,
+    "large-populations": populations.growth,
+    "populations-in-pymoo": populations.against_pymoo,
     "samplers": samplers,
     "archives": archives,
     "compiled-objectives": own_objectives.compiled,

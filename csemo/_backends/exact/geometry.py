@@ -24,7 +24,7 @@ def exact(v: Value) -> Exact:
 
 
 def difference(u: Value, v: Value) -> Exact:
-    return exact(u) - exact(v)
+    return u - v if type(u) is int and type(v) is int else exact(u) - exact(v)
 
 
 def squared_distance(u: Values, v: Values) -> Exact:

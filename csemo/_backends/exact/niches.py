@@ -18,8 +18,8 @@ MAX_COORDINATES = 2**24
 """Of all reference points."""
 OFF_AXIS_WEIGHT = 10**6
 """In the search for an objective's extreme point, the other objectives count so much more."""
-LEAST_EXTENT = Fraction(1, 10**6)
-"""An estimate of the nadir point that is closer to the ideal point is not believed."""
+FINEST = 10**6
+"""An estimate of the nadir point within 1 / this of the ideal point is not believed."""
 
 
 @lru_cache(maxsize=8)
@@ -48,15 +48,9 @@ class Landmarks(NamedTuple):
 
     def with_extremes(self, values: Sequence[Values], lots: Sequence[int]) -> "Landmarks":
         """For each objective, the nearest to its axis of these values and the old extremes."""
-        candidates = sorted({*values, *self.extremes})
-        offsets = [list(map(difference, f, self.ideal)) for f in candidates]
-        extremes = []
-        for j, lot in enumerate(lots):
-            scores = [max(d[j], OFF_AXIS_WEIGHT * max([0, *d[:j], *d[j + 1 :]])) for d in offsets]
-            least = min(scores)
-            tied = [f for f, score in zip(candidates, scores, strict=True) if score == least]
-            extremes.append(tuple(map(_plain, tied[lot * len(tied) >> 64])))
-        return Landmarks(self.ideal, self.worst, tuple(extremes))
+        ties = _nearest_to_axes(frozenset([*values, *self.extremes]), self.ideal)
+        picked = (tied[lot * len(tied) >> 64] for tied, lot in zip(ties, lots, strict=True))
+        return Landmarks(self.ideal, self.worst, tuple(picked))
 
     def extents(self, first_front: Sequence[Values], kept_fronts: Sequence[Values]) -> Vector:
         """From the ideal point to the estimate of the nadir point."""
@@ -66,11 +60,25 @@ class Landmarks(NamedTuple):
             map(difference, _corner(max, values), self.ideal)
             for values in (first_front, kept_fronts)
         )
-        return tuple(a if a >= LEAST_EXTENT else b or 1 for a, b in zip(first, kept, strict=True))
+        return tuple(a if a * FINEST >= 1 else b or 1 for a, b in zip(first, kept, strict=True))
+
+
+@lru_cache(maxsize=8)
+def _nearest_to_axes(values: frozenset[Values], ideal: Values) -> list[list[Values]]:
+    offsets = {tuple(map(_plain, f)): list(map(difference, f, ideal)) for f in sorted(values)}
+    nearest = []
+    for j in range(len(ideal)):
+        scores = {
+            f: max(d[j], OFF_AXIS_WEIGHT * max([0, *d[:j], *d[j + 1 :]]))
+            for f, d in offsets.items()
+        }
+        least = min(scores.values())
+        nearest.append([f for f, score in scores.items() if score == least])
+    return nearest
 
 
 def _corner(end: Callable[[Iterable[Value]], Value], values: Sequence[Values]) -> Values:
-    return tuple(_plain(end(column)) for column in zip(*values, strict=True))
+    return tuple(map(_plain, map(end, zip(*values, strict=True))))
 
 
 def _plain(v: Value) -> Value:
@@ -81,6 +89,8 @@ def _plain(v: Value) -> Value:
 @lru_cache(maxsize=8)
 def _intercepts(marks: Landmarks) -> Vector | None:
     """Of the plane through the extreme points, if there is one and they are plausible."""
+    if len(set(marks.extremes)) < len(marks.extremes):
+        return None
     rows = [[*map(difference, f, marks.ideal), 1] for f in marks.extremes]
     last_pivot: Exact = 1
     for j in range(len(rows)):  # Bareiss's elimination, in which integers stay integers
@@ -93,9 +103,9 @@ def _intercepts(marks: Landmarks) -> Vector | None:
         last_pivot = pivot[j]
     if not all(row[-1] for row in rows):
         return None
-    intercepts = tuple(Fraction(row[j], row[-1]) for j, row in enumerate(rows))
+    intercepts = tuple(_quotient(row[j], row[-1]) for j, row in enumerate(rows))
     limits = zip(intercepts, map(difference, marks.worst, marks.ideal), strict=True)
-    return intercepts if all(LEAST_EXTENT <= at <= most for at, most in limits) else None
+    return intercepts if all(at * FINEST >= 1 and at <= most for at, most in limits) else None
 
 
 def _quotient(a: Exact, b: Exact) -> Exact:
@@ -106,12 +116,12 @@ def normalised(f: Values, ideal: Values, extents: Vector) -> Vector:
     return tuple(map(Fraction, map(difference, f, ideal), extents))
 
 
-def nearest_lines(u: Vector, points: Sequence[Point], among: Iterable[int]) -> list[int]:
+def nearest_lines(u: Vector, points: Sequence[Point]) -> list[int]:
     """Those reference points whose lines through the origin are nearest to u."""
     scale = math.lcm(*(v.denominator for v in u))
     whole, nearest, best = [int(v * scale) for v in u], [], (0, 1)
-    for r in among:  # the nearest line has the longest projection
-        square, norm = sum(map(mul, whole, points[r])) ** 2, sum(map(mul, points[r], points[r]))
+    for r, point in enumerate(points):  # the nearest line has the longest projection
+        square, norm = sum(map(mul, whole, point)) ** 2, sum(map(mul, point, point))
         if square * best[1] > best[0] * norm:
             nearest, best = [r], (square, norm)
         elif square * best[1] == best[0] * norm:

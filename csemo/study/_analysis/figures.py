@@ -36,7 +36,11 @@ class Drawing:
         self.study, self.bounds, self.width = study, bounds, width
         _, shared, self.rows = labelled(study)
         self.subject, self.axes = problem_name(study) + shared, varying(study)
-        numeric = (axis for axis in ("a", "n", *sorted(self.axes, key="population".__eq__)) if axis in self.axes)
+        numeric = (
+            axis
+            for axis in ("a", "n", *sorted(self.axes, key="population".__eq__))
+            if axis in self.axes
+        )
         self.along = next((axis for axis in numeric if self.values_along(axis)), None)
         self.others = [axis for axis in self.axes if axis != self.along]
         self.last = [row for row in self.rows if row[2]["runs"]]

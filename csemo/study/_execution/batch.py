@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -52,7 +53,7 @@ class Job:
         return Run(*self.prepared(setting, seed), self.backend)
 
     def prepared(self, setting: Setting, seed: int) -> tuple[IntegerProblem, Settings]:
-        problem = self.problem or problem_of(Description(*setting.benchmark()), self.backend)
+        problem = self.problem or _benchmark(setting, self.backend)
         settings = settings_of(
             problem,
             algorithm=Method(setting.algorithm, setting.population, self.own),
@@ -65,6 +66,11 @@ class Job:
             skip=setting.skip,
         )
         return problem, settings.up_to_stream(self.newest_stream)
+
+
+@lru_cache(maxsize=8)
+def _benchmark(setting: Setting, backend: str) -> IntegerProblem:
+    return problem_of(Description(*setting.benchmark()), backend)
 
 
 class Batch(NamedTuple):

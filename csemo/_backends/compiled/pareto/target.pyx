@@ -41,13 +41,12 @@ cdef class Target:
         return 0
 
     cdef inline Py_ssize_t first_within(self, double key) noexcept nogil:
-        cdef Py_ssize_t i = 0, end = self.size, middle
-        while i < end:
-            middle = (i + end) // 2
-            if self.keys[middle, 0] < key:
-                i = middle + 1
-            else:
-                end = middle
+        cdef Py_ssize_t half, i = 0, count = self.size
+        if key > self.keys[count - 1, 0]:
+            return count
+        while count > 1:
+            half = count >> 1
+            i, count = i + half if self.keys[i + half - 1, 0] < key else i, count - half
         return i
 
     cdef inline void add_coverer(self, Py_ssize_t i, int change, int64_t now) noexcept nogil:

@@ -4,11 +4,13 @@ cimport cython
 from libc.stdint cimport int32_t
 
 from .pool cimport Pool
+from .sorting cimport Sorter
 
 
 @cython.final
 cdef class Fronts:
     cdef Pool pool
+    cdef Sorter sorter
     cdef Py_ssize_t count
     cdef int32_t* rows      # front by front, each in lexicographic order
     cdef int32_t* starts    # of each front in `rows`, and the end of the last
@@ -17,21 +19,16 @@ cdef class Fronts:
     cdef Py_ssize_t n_rows
     cdef int32_t* front_of  # by row; that of infeasible individuals comes after all others
     cdef int32_t* scratch[4]
+    cdef double* lowest     # by front: the second key of its latest row
 
-    # Take in the pool's fresh rows. The others are still in order from the last time.
     cdef void sort(self) noexcept nogil
-    cdef void update_order(self) noexcept nogil
+    cdef void number_in_the_plane(self) noexcept nogil
+    cdef void number(self) noexcept nogil
     # The front that a new row would join, which may be one more.
     cdef Py_ssize_t place_of(self, int32_t row) noexcept nogil
     # True if the last front is now another, not counting this row's arrival in it.
     cdef bint insert(self, int32_t row, Py_ssize_t front) noexcept nogil
     cdef void remove_from_last(self, int32_t row) noexcept nogil
-
-
-# By objective j, and then by the later ones. It needs as much scratch as there are rows.
-cdef void sort_rows(
-    Pool pool, Py_ssize_t j, int32_t* rows, Py_ssize_t count, int32_t* scratch
-) noexcept nogil
 
 
 cdef inline int32_t* front_rows(Fronts fronts, Py_ssize_t k) noexcept nogil:

@@ -1,15 +1,17 @@
 cimport cython
 from libc.stdint cimport INT32_MAX
-from libc.string cimport memcpy, memmove
+from libc.string cimport memcpy, memmove, memset
 
-from .pool cimport NO_VALUES, dominates, precedes
+from .pool cimport NO_VALUES, compare, dominates, keys_of, precedes
+from .sorting cimport merge
 
 
 @cython.final
 cdef class Fronts:
     def __cinit__(self, Pool pool not None):
         cdef Py_ssize_t i, rows = pool.capacity + 2
-        self.pool = pool
+        self.pool, self.sorter = pool, Sorter(pool)
+        self.lowest = <double*>pool.allocate(rows, sizeof(double))
         self.rows = <int32_t*>pool.allocate(rows, sizeof(int32_t))
         self.starts = <int32_t*>pool.allocate(rows, sizeof(int32_t))
         self.ordered = <int32_t*>pool.allocate(rows, sizeof(int32_t))
@@ -18,32 +20,56 @@ cdef class Fronts:
             self.scratch[i] = <int32_t*>pool.allocate(rows, sizeof(int32_t))
         self.front_of[NO_VALUES] = INT32_MAX
 
-    cdef void update_order(self) noexcept nogil:
-        cdef int32_t* fresh = self.pool.fresh
-        cdef int32_t* old = self.scratch[0]
-        cdef Py_ssize_t i, n_old = 0, n_fresh = self.pool.n_fresh
-        cdef int32_t row
-        sort_rows(self.pool, 0, fresh, n_fresh, old)
-        for i in range(n_fresh):  # such a row may also stand in the old order, for other values
-            self.front_of[fresh[i]] = -1
-        for i in range(self.n_rows):
-            row = old[n_old] = self.ordered[i]
-            n_old += (self.pool.copies[row] > 0) & (self.front_of[row] >= 0)
-        merge(self.pool, 0, old, n_old, fresh, n_fresh, self.ordered)
-        self.n_rows, self.pool.n_fresh = n_old + n_fresh, 0
-
     cdef void sort(self) noexcept nogil:
         """In lexicographic order, a row dominates no earlier one. So it never has to move again."""
+        cdef int32_t* ends = self.starts + 1
+        cdef Py_ssize_t i, k, count = 0
+        cdef int32_t row, total = 0
+        for row in range(1, self.pool.rows_used):
+            self.ordered[count] = row
+            count += self.pool.copies[row] > 0
+        self.sorter.sort(0, self.ordered, count)
+        self.n_rows, self.count = count, 0
+        if is_plane(self.pool):
+            self.number_in_the_plane()
+        else:
+            self.number()
+        memset(ends, 0, self.count * sizeof(int32_t))
+        for i in range(count):
+            ends[self.front_of[self.ordered[i]]] += 1
+        for k in range(self.count):
+            ends[k], total = total, total + ends[k]
+        for i in range(count):
+            row = self.ordered[i]
+            self.rows[ends[self.front_of[row]]] = row
+            ends[self.front_of[row]] += 1
+
+    cdef void number_in_the_plane(self) noexcept nogil:
+        cdef const double* seconds = self.pool.values.keys + 1
+        cdef const int32_t* ordered = self.ordered
+        cdef double* lowest = self.lowest
+        cdef double* at
+        cdef Py_ssize_t i, left, count = 0
+        cdef double key
+        for i in range(self.n_rows):
+            key, at, left = seconds[2 * ordered[i]], lowest, count + 1
+            while left > 1:
+                at = at + (left >> 1) if at[(left >> 1) - 1] <= key else at
+                left -= left >> 1
+            at[0], self.front_of[ordered[i]] = key, <int32_t>(at - lowest)
+            if at == lowest + count:
+                count += 1
+        self.count = count
+
+    cdef void number(self) noexcept nogil:
         cdef int32_t* latest = self.scratch[0]  # by front
         cdef int32_t* before = self.scratch[1]  # by row: the one before it in its front
         cdef Py_ssize_t i, low, high, middle
         cdef int32_t row, other
-        self.update_order()
-        self.count = 0
         for i in range(self.n_rows):
             row, low, high = self.ordered[i], 0, self.count
             while low < high:
-                middle = (low + high) // 2 if low else 0  # most rows are in the first front
+                middle = (low + high) // 2
                 other = latest[middle]
                 while other and not dominates(self.pool, other, row):
                     other = before[other] if self.pool.m > 2 else 0
@@ -51,13 +77,6 @@ cdef class Fronts:
             if low == self.count:
                 latest[low], self.count = 0, low + 1
             before[row], latest[low], self.front_of[row] = latest[low], row, <int32_t>low
-        i = self.starts[self.count] = self.n_rows
-        for low in range(self.count - 1, -1, -1):
-            row = latest[low]
-            while row:
-                i -= 1
-                self.rows[i], row = row, before[row]
-            self.starts[low] = <int32_t>i
 
     cdef Py_ssize_t place_of(self, int32_t row) noexcept nogil:
         cdef Py_ssize_t low = 0, high = self.count, middle = high - 1  # most are behind all
@@ -77,17 +96,31 @@ cdef class Fronts:
         cdef int32_t* result = self.scratch[3]
         cdef Py_ssize_t begin = self.starts[front], total = self.starts[self.count]
         cdef Py_ssize_t i, k = front, at = begin, written = 0, n_arriving = 1, n_pushed, n_staying
+        cdef Py_ssize_t size, low, high
+        cdef const int32_t* rows
+        cdef int32_t last
         arriving[0] = row
         while k < self.count and n_arriving:
-            n_pushed = n_staying = 0
-            for i in range(at, self.starts[k + 1]):
-                if is_dominated(self.pool, arriving, n_arriving, self.rows[i]):
-                    pushed[n_pushed], n_pushed = self.rows[i], n_pushed + 1
-                else:
-                    staying[n_staying], n_staying = self.rows[i], n_staying + 1
+            rows, size = self.rows + at, self.starts[k + 1] - at
+            if self.pool.m == 2:  # those that they dominate lie together
+                low = high = count_before(self.pool, rows, size, arriving[0])
+                last = arriving[n_arriving - 1]
+                while high < size and compare(self.pool, 1, last, rows[high]) <= 0:
+                    pushed[high - low], high = rows[high], high + 1
+                n_pushed, n_staying = high - low, size - (high - low)
+                memcpy(result + written, rows, low * sizeof(int32_t))
+                memcpy(result + written + low, arriving, n_arriving * sizeof(int32_t))
+                memcpy(result + written + low + n_arriving, rows + high, (size - high) * 4)
+            else:
+                n_pushed = n_staying = 0
+                for i in range(size):
+                    if is_dominated(self.pool, arriving, n_arriving, rows[i]):
+                        pushed[n_pushed], n_pushed = rows[i], n_pushed + 1
+                    else:
+                        staying[n_staying], n_staying = rows[i], n_staying + 1
+                merge(self.pool, 0, staying, n_staying, arriving, n_arriving, result + written)
             if not n_staying:  # this front and all later ones move back as they are
                 break
-            merge(self.pool, 0, staying, n_staying, arriving, n_arriving, result + written)
             written, at, k = written + n_staying + n_arriving, self.starts[k + 1], k + 1
             self.starts[k] = <int32_t>(begin + written)
             arriving, pushed, n_arriving = pushed, arriving, n_pushed
@@ -112,56 +145,42 @@ cdef class Fronts:
         self.count -= size == 1
 
 
+cdef inline bint is_plane(Pool pool) noexcept nogil:
+    """Two keys decide everything."""
+    return pool.m == 2 and not pool.values.n_wide
+
+
 cdef inline Py_ssize_t count_before(
-    Pool pool, const int32_t* rows, Py_ssize_t count, int32_t row
+    Pool pool, const int32_t* front, Py_ssize_t count, int32_t row
 ) noexcept nogil:
-    cdef Py_ssize_t half, low = 0
-    while count > 1:
-        half = count // 2
-        low += half * precedes(pool, 0, rows[low + half - 1], row)
-        count -= half
-    return low + precedes(pool, 0, rows[low], row)
+    """Of a front that does not dominate the row, or of any if the pool is not a plane."""
+    cdef const double* keys = pool.values.keys
+    cdef const int32_t* at = front
+    cdef Py_ssize_t left = count + 1
+    cdef double key = keys_of(pool, row)[0]
+    if is_plane(pool):
+        while left > 1:
+            at = at + (left >> 1) if keys[2 * at[(left >> 1) - 1]] < key else at
+            left -= left >> 1
+    while left > 1:
+        at += (left >> 1) * precedes(pool, 0, at[(left >> 1) - 1], row)
+        left -= left >> 1
+    return at - front
 
 
 cdef inline bint is_dominated(
     Pool pool, const int32_t* front, Py_ssize_t count, int32_t row
 ) noexcept nogil:
     """With two objectives, the last of those that precede the row is the best in the second."""
+    cdef const double* keys = pool.values.keys
+    cdef const double* f = keys_of(pool, row)
+    if is_plane(pool):
+        while count > 1:
+            front = front + (count >> 1) if keys[2 * front[count >> 1]] <= f[0] else front
+            count -= count >> 1
+        return (keys[2 * front[0]] <= f[0]) & (keys[2 * front[0] + 1] <= f[1])
     cdef Py_ssize_t i, before = count_before(pool, front, count, row)
     for i in range(before - 1, -1 if pool.m > 2 else max(before - 2, -1), -1):
         if dominates(pool, front[i], row):
             return True
     return False
-
-
-cdef void merge(
-    Pool pool, Py_ssize_t j, const int32_t* a, Py_ssize_t n_a, const int32_t* b, Py_ssize_t n_b,
-    int32_t* out
-) noexcept nogil:
-    cdef const int32_t* a_end = a + n_a
-    cdef const int32_t* b_end = b + n_b
-    cdef Py_ssize_t takes_b
-    while a < a_end and b < b_end:
-        takes_b = precedes(pool, j, b[0], a[0])
-        out[0] = a[0] + <int32_t>takes_b * (b[0] - a[0])
-        a, b, out = a + 1 - takes_b, b + takes_b, out + 1
-    while a < a_end:
-        out[0], a, out = a[0], a + 1, out + 1
-    while b < b_end:
-        out[0], b, out = b[0], b + 1, out + 1
-
-
-cdef void sort_rows(
-    Pool pool, Py_ssize_t j, int32_t* rows, Py_ssize_t count, int32_t* scratch
-) noexcept nogil:
-    cdef int32_t* source = rows
-    cdef Py_ssize_t start, left, right, run = 1
-    while run < count:
-        start = 0
-        while start < count:
-            left = min(run, count - start)
-            right = min(run, count - start - left)
-            merge(pool, j, source + start, left, source + start + left, right, scratch + start)
-            start += left + right
-        source, scratch, run = scratch, source, 2 * run
-    memmove(rows, source, count * sizeof(int32_t))

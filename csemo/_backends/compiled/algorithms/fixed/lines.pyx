@@ -34,12 +34,14 @@ cdef class Lines:
         for j in range(self.m):
             total += u[j]
         for j in range(self.m):
-            self.centre[j] = u[j] / total * self.divisions
+            self.centre[j] = u[j] * (self.divisions / total)
             norm += self.centre[j] * self.centre[j]
         cdef double error = 2.0**-44 * self.m * self.divisions
         cdef double radius = share * sqrt(norm) / (1 - share) + 1e-3 if share < 1 else INFINITY
         self.n_near = 0
         self.visit(0, self.divisions, 0, radius * radius)
+        if self.n_near == 1:
+            return
         for i in range(self.n_near):
             self.distances[i] = distance_to_line(
                 &self.centre[0], &self.coordinates[self.near[i], 0], self.m
@@ -80,7 +82,8 @@ cdef inline double distance_to_line(const double* c, const int64_t* r, Py_ssize_
     cdef Py_ssize_t j
     for j in range(m):
         dot, norm = dot + c[j] * r[j], norm + <double>r[j] * r[j]
+    dot /= norm
     for j in range(m):
-        gap = c[j] - dot / norm * r[j]
+        gap = c[j] - dot * r[j]
         total += gap * gap
     return sqrt(total)

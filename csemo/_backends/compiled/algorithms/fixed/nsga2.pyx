@@ -11,7 +11,7 @@ from libc.string cimport memcpy
 
 from .base cimport Generational
 from .contest cimport ORDER, Entry, Judge, Tolerance, lot, no_error, rounding_error
-from .fronts cimport Fronts, front_rows, front_size, sort_rows
+from .fronts cimport Fronts, front_rows, front_size
 from .pool cimport NO_VALUES, WHOLE, Pool, compare, keys_of, worst_grade
 
 
@@ -82,7 +82,7 @@ cdef class Crowding(Judge):
                     rows[i] = front[size - 1 - i]
             else:
                 memcpy(rows, front, size * sizeof(int32_t))
-                sort_rows(self.pool, j, rows, size if j else 0, fronts.scratch[1])
+                fronts.sorter.sort(j, rows, size if j else 0)
             before = NO_VALUES
             for i in range(size):
                 if before == NO_VALUES or compare(self.pool, j, before, rows[i]):

@@ -1,5 +1,7 @@
 """NSGA-III. Doubles narrow each question down, and what is left of it goes to the exact code."""
 
+from functools import lru_cache
+
 from csemo._backends.exact import niches
 
 cimport cython
@@ -31,6 +33,11 @@ cdef enum:  # in place of a row's niche
     TIED = -1
     ANY = -2     # it is the ideal point, through which all lines go
     UNUSED = -3  # none of the critical front can be in the same
+
+
+@lru_cache(maxsize=256)
+def _nearest_lines(f, ideal, extents, points):
+    return niches.nearest_lines(niches.normalised(f, ideal, extents), points)
 
 
 @cython.final
@@ -75,12 +82,15 @@ cdef class Normaliser(Judge):
         """The largest value of each objective, or with side -1 the least."""
         cdef Py_ssize_t i, j
         cdef int32_t best
+        cdef double key, most
+        cdef bint is_wide = self.pool.values.n_wide > 0
         values = []
         for j in range(self.pool.m):
-            best = rows[0]
+            best, most = rows[0], side * keys_of(self.pool, rows[0])[j]
             for i in range(count):
-                if compare(self.pool, j, rows[i], best) == side:
-                    best = rows[i]
+                key = side * keys_of(self.pool, rows[i])[j]
+                if key > most or is_wide and compare(self.pool, j, rows[i], best) == side:
+                    best, most = rows[i], key
             values.append(<int>self.pool.values.signs[j] * self.pool.values.value(best, j))
         return tuple(values)
 
@@ -114,21 +124,26 @@ cdef class Normaliser(Judge):
         cdef Py_ssize_t j
         cdef bint is_off = False
         if self.is_wild:
-            with gil:
-                for j, v in enumerate(uninterrupted(self.direction, (row,))):
-                    self.u[j] = v
+            self.point_to(row)
         for j in range(self.pool.m):
             if not self.is_wild:
                 self.u[j] = (keys_of(self.pool, row)[j] - self.ideal[j]) / self.scales[j]
             is_off |= self.u[j] > 0
         return is_off
 
+    cdef int point_to(self, int32_t row) except -1 with gil:
+        for j, v in enumerate(uninterrupted(self.direction, (row,))):
+            self.u[j] = v
+        return 0
+
     def direction(self, row):
         u = self.exactly(row)
         return [float(v / (sum(u) or 1)) for v in u]
 
     def nearest_lines(self, row, near):
-        return niches.nearest_lines(self.exactly(row), self.lines.points, near)
+        points = tuple([self.lines.points[r] for r in near])
+        arguments = self.pool.minimised(row), self.marks.ideal, self.extents, points
+        return [near[i] for i in _nearest_lines(*arguments)]
 
     cdef object exact_score(self, int32_t row):
         return niches.distance_to_point(self.exactly(row), self.lines.points[self.bin])
@@ -139,6 +154,7 @@ cdef class Nsga3(Generational):
     cdef Normaliser normaliser
     cdef Lines lines
     cdef int32_t* niche_of  # by row
+    cdef double* distance   # by row, from its reference point
     cdef dict tied          # the nearest lines of the rows that have several
     cdef int32_t* crowd     # by niche: one more than its count, if the critical front is in it
     cdef Entry* turns
@@ -146,6 +162,7 @@ cdef class Nsga3(Generational):
     def __cinit__(self, rules, seed, starts):
         self.niche_of = <int32_t*>self.pool.allocate(self.pool.capacity + 1, sizeof(int32_t))
         self.turns = <Entry*>self.pool.allocate(self.pool.capacity, sizeof(Entry))
+        self.distance = <double*>self.pool.allocate(self.pool.capacity + 1, sizeof(double))
         self.tied = {}
 
     cdef int expect(self, tuple maximize) except -1:
@@ -172,9 +189,11 @@ cdef class Nsga3(Generational):
         for i in range(self.n_entries):
             r = self.bin_of[self.entries[i].who] = self.niche(self.entries[i].who)
             self.crowd[r] = 1
-            if not self.normaliser.is_wild:
-                self.normaliser.normalise(self.entries[i].group)
-                self.entries[i].score = self.lines.distance_to_point(self.normaliser.u, r)
+            row = self.entries[i].group
+            if self.niche_of[row] < 0:
+                self.normaliser.normalise(row)
+                self.distance[row] = self.lines.distance_to_point(self.normaliser.u, r)
+            self.entries[i].score = self.distance[row]
         for i in range(earlier):
             self.associate(self.fronts.rows[i], True)
         for i in range(self.pool.count if earlier else 0):
@@ -211,12 +230,15 @@ cdef class Nsga3(Generational):
             self.niche_of[row] = UNUSED
         elif self.lines.n_near == 1:
             self.niche_of[row] = self.lines.near[0]
+            self.distance[row] = self.lines.distance_to_point(self.normaliser.u, self.lines.near[0])
         else:
-            with gil:
-                arguments = row, [self.lines.near[i] for i in range(self.lines.n_near)]
-                self.tied[row] = uninterrupted(self.normaliser.nearest_lines, arguments)
-            self.niche_of[row] = TIED
+            self.niche_of[row] = self.associate_exactly(row)
         return 0
+
+    cdef int32_t associate_exactly(self, int32_t row) except? -1 with gil:
+        near = [self.lines.near[i] for i in range(self.lines.n_near)]
+        self.tied[row] = uninterrupted(self.normaliser.nearest_lines, (row, near))
+        return TIED
 
     cdef inline int32_t niche(self, Py_ssize_t who) except -1 nogil:
         cdef int32_t row = self.pool.row_of[who]
@@ -225,8 +247,10 @@ cdef class Nsga3(Generational):
         cdef uint64_t drawn = lot(self.word, LINE, who)
         if self.niche_of[row] == ANY:
             return <int32_t>high_product(drawn, self.lines.count)
-        with gil:
-            return self.tied[row][high_product(drawn, len(self.tied[row]))]
+        return self.pick_tied(row, drawn)
+
+    cdef int32_t pick_tied(self, int32_t row, uint64_t drawn) except -1 with gil:
+        return self.tied[row][high_product(drawn, len(self.tied[row]))]
 
     def state(self):
         ideal, worst, extremes = niches.Landmarks() if self.lines is None else self.normaliser.marks

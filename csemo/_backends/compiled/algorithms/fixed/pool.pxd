@@ -32,8 +32,7 @@ cdef class Pool:
     cdef int32_t* buckets
     cdef int32_t free_row
     cdef int shift
-    cdef int32_t* fresh     # the rows made since somebody set `n_fresh` to 0
-    cdef Py_ssize_t n_fresh
+    cdef int32_t rows_used  # those from here on never have been
 
     # Zeroed memory that lives as long as the pool.
     cdef void* allocate(self, Py_ssize_t count, Py_ssize_t item_size) except NULL

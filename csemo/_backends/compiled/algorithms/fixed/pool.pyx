@@ -4,6 +4,7 @@ from libc.string cimport memcpy
 
 from ...memory cimport copy_point
 from ...pareto.values cimport release
+from ...portable cimport rarely
 
 
 @cython.final
@@ -18,8 +19,7 @@ cdef class Pool:
         self.found_at = <int64_t*>self.allocate(rows, sizeof(int64_t))
         self.grade = <uint8_t*>self.allocate(rows, 1)
         self.next_row = <int32_t*>self.allocate(rows, sizeof(int32_t))
-        self.fresh = <int32_t*>self.allocate(rows, sizeof(int32_t))
-        bits = capacity.bit_length() + 2
+        bits = capacity.bit_length() + 1
         self.buckets, self.shift = <int32_t*>self.allocate(1 << bits, sizeof(int32_t)), 64 - bits
         self.free_row = 1
         for row in range(1, rows):
@@ -31,10 +31,15 @@ cdef class Pool:
         return <char*>block
 
     cdef int32_t row_for(self, ValueTable table, int32_t row, int64_t now) except -1 nogil:
-        cdef int32_t new = self.free_row
-        self.values.copy(new, table, row)
-        cdef int32_t* bucket = bucket_of(self, new)
-        cdef int32_t twin = bucket[0]
+        cdef int32_t* bucket = bucket_of(self, table.keys + row * self.m)
+        cdef int32_t twin = bucket[0], new = self.free_row
+        cdef Py_ssize_t j
+        if rarely(table.n_wide or self.values.n_wide):
+            self.values.copy(new, table, row)
+        else:
+            for j in range(self.m):
+                self.values.keys[new * self.m + j] = table.keys[row * self.m + j]
+                self.values.is_int[new * self.m + j] = table.is_int[row * self.m + j]
         while twin and not is_equal(self, twin, new):
             twin = self.next_row[twin]
         if twin:
@@ -43,8 +48,7 @@ cdef class Pool:
         self.free_row = self.next_row[new]
         self.next_row[new], bucket[0] = bucket[0], new
         self.found_at[new], self.grade[new] = now, grade_of(self, new)
-        self.fresh[self.n_fresh] = new
-        self.n_fresh += 1
+        self.rows_used = max(self.rows_used, new + 1)
         return new
 
     cdef void append(self, const int64_t* x, int32_t row) noexcept nogil:
@@ -57,7 +61,7 @@ cdef class Pool:
         self.copies[row] -= 1
         if self.copies[row] or row == NO_VALUES:
             return
-        cdef int32_t* link = bucket_of(self, row)
+        cdef int32_t* link = bucket_of(self, keys_of(self, row))
         while link[0] != row:
             link = &self.next_row[link[0]]
         link[0] = self.next_row[row]
@@ -75,12 +79,12 @@ cdef class Pool:
         return tuple([<int>self.values.signs[j] * self.values.value(row, j) for j in range(self.m)])
 
 
-cdef inline int32_t* bucket_of(Pool pool, int32_t row) noexcept nogil:
+cdef inline int32_t* bucket_of(Pool pool, const double* keys) noexcept nogil:
     cdef uint64_t bits, mixed = 0
     cdef Py_ssize_t j
     cdef double key
     for j in range(pool.m):
-        key = keys_of(pool, row)[j] + 0.0  # -0.0 becomes 0.0
+        key = keys[j] + 0.0  # -0.0 becomes 0.0
         memcpy(&bits, &key, 8)
         mixed = (mixed ^ bits ^ bits >> 32) * 0x9E3779B97F4A7C15ULL
     return pool.buckets + (mixed >> pool.shift)

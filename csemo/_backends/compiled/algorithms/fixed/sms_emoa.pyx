@@ -56,8 +56,8 @@ cdef class SmsEmoa(FixedPopulation):
         cdef int32_t offspring = <int32_t>self.size, row = self.pool.row_of[offspring], loser
         cdef Py_ssize_t front, count, infeasible = self.pool.copies[NO_VALUES]
         cdef bint is_behind_all = infeasible == 1 and row == NO_VALUES
-        if self.pool.n_fresh:
-            self.pool.n_fresh, front = 0, self.fronts.place_of(row)
+        if row != NO_VALUES and self.pool.copies[row] == 1:
+            front = self.fronts.place_of(row)
             is_behind_all = front == self.fronts.count and not infeasible
             if not is_behind_all:
                 self.last_in[row] = self.epoch if front == self.fronts.count - 1 else 0

@@ -10,7 +10,7 @@ from libc.string cimport memcpy, memset
 
 from .base cimport Generational
 from .contest cimport SURVIVAL, Entry, Judge, Tolerance, lot, no_error, rounding_error
-from .fronts cimport front_rows, front_size, sort_rows
+from .fronts cimport front_rows, front_size
 from .pool cimport NO_VALUES, WHOLE, Pool, compare, dominates, worst_grade
 from .truncation cimport Truncation, squared_distance
 
@@ -140,7 +140,7 @@ cdef class Spea2(Generational):
         cdef int32_t row, height = 0
         cdef int64_t later = 0
         memcpy(by_height, rows, count * sizeof(int32_t))
-        sort_rows(self.pool, 1, by_height, count, self.fronts.scratch[1])
+        self.fronts.sorter.sort(1, by_height, count)
         for i in range(count):
             height += i == 0 or compare(self.pool, 1, by_height[i - 1], by_height[i]) != 0
             self.height[by_height[i]] = height

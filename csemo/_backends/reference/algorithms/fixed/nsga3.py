@@ -28,7 +28,7 @@ class Nsga3(Generational):
         normalised = {f: niches.normalised(f, marks.ideal, extents) for f in values}
 
         R = niches.reference_points(self.shape, m)
-        lines = {f: niches.nearest_lines(u, R, range(len(R))) for f, u in normalised.items()}
+        lines = {f: niches.nearest_lines(u, R) for f, u in normalised.items()}
         niche = {i: lots.pick(LINE, i, lines[f]) for i, f in kept.items()}
 
         chosen = [i for front in fronts[:-1] for i in front]
