@@ -19,6 +19,8 @@ nav:
       - Integrations: integrations.md
   - Study an algorithm:
       - Tutorial: tutorial-study.md
+      - Algorithms with a population: algorithms.md
+      - Write my own algorithm: how-to/write-my-own-algorithm.md
       - Mutation: laws.md
       - Benchmarks: benchmarks.md
       - Studies: studies.md
@@ -27,6 +29,7 @@ nav:
       - The reproduction: reproduction.md
       - Runtime bounds: theory.md
       - Growth with a: growth.md
+      - What a population costs: populations.md
   - Look up:
       - Names and commands: reference.md
       - Every signature: api.md

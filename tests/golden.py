@@ -8,7 +8,7 @@ import json
 import platform
 
 import csemo
-from csemo import benchmarks
+from csemo import algorithms, benchmarks
 
 from oracles import DATA, essence, spheres
 
@@ -104,12 +104,45 @@ def varied(name, backend):
     return hashlib.sha256(essence(result).encode()).hexdigest()[:16]
 
 
+FIXED = {
+    "NSGA-II": algorithms.NSGA2(9),
+    "NSGA-II, fair": algorithms.NSGA2(9, selection="fair"),
+    "NSGA-II, tournaments": algorithms.NSGA2(9, selection="tournament"),
+    "NSGA-III": algorithms.NSGA3(7),
+    "SPEA2": algorithms.SPEA2(7, offspring=10),
+    "SMS-EMOA": algorithms.SMSEMOA(6),
+}
+
+
+class Walk(algorithms.Algorithm):
+    """It reads raw words, which NumPy keeps the same in all its versions."""
+
+    def propose(self, population, rng):
+        word = int(rng.bit_generator.random_raw())
+        x, _ = population[word % len(population)]
+        return [v + (word >> 8 * i + 8) % 5 - 2 for i, v in enumerate(x)]
+
+
+OWN = {"a walk": Walk()}
+
+
+def by_object(name, backend):
+    options = {"algorithm": (FIXED | OWN)[name], "max_evaluations": 250, "rng": 2026}
+    three = {"fun": lambda x: (*spheres(x), x[0] % 3 / 7), "x0": (20, -30, 5)}
+    three["constraints"] = lambda x: x[2] - 3
+    problems = {"fun": csemo.RudolphBenchmark(8), "x0": (0, 20)}, three
+    results = [csemo.minimize(**problem, **options, backend=backend) for problem in problems]
+    return [hashlib.sha256(essence(result).encode()).hexdigest()[:16] for result in results]
+
+
 STREAMS = {
     1: (plain, LAWS),
     2: (adaptive, ADAPTIVE),
     3: (skipping, SKIPPING | STORED),
     4: (varied, VARIED),
     5: (skipping, LEAN),
+    6: (by_object, FIXED),
+    7: (by_object, OWN),
 }
 CASES = [(stream, name) for stream, (_, cases) in STREAMS.items() for name in cases]
 

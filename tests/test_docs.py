@@ -13,6 +13,7 @@ import pytest
 from matplotlib import pyplot
 
 import csemo
+import csemo.algorithms
 import csemo.benchmarks
 import csemo.capi
 import csemo.study
@@ -22,11 +23,12 @@ from oracles import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-MODULES = (csemo, csemo.benchmarks, csemo.study, csemo.theory, csemo.capi)
+MODULES = (csemo, csemo.algorithms, csemo.benchmarks, csemo.study, csemo.theory, csemo.capi)
 SMALLER = {
     "crosscheck": "--cases 6 --max-evaluations 200",
     "report": "--format svg",
     "reproduce": "--runs 2 --format png",
+    "populations": "--runs 2 --a 1,2 --n 2 --format svg",
     "growth": "--runs 2 --min-a 1000 --max-a 1000 --format svg",
 }
 
@@ -95,7 +97,12 @@ def public_objects():
 def test_docstring_examples():
     runner, parser = doctest.DocTestRunner(), doctest.DocTestParser()
     for name, item in public_objects():
-        names = {**vars(csemo), **vars(csemo.theory), **vars(csemo.benchmarks)}
+        names = {
+            **vars(csemo),
+            **vars(csemo.algorithms),
+            **vars(csemo.theory),
+            **vars(csemo.benchmarks),
+        }
         runner.run(parser.get_doctest(inspect.getdoc(item) or "", names, name, None, 0))
     assert runner.tries > 10
     assert runner.failures == 0

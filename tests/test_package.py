@@ -17,8 +17,9 @@ PUBLIC = {
     "IntegerOverflowWarning Integers Optimizer ParetoArchive PowerLaw Problem Progress Result "
     "RudolphBenchmark STREAM_VERSION StepLaw TableLaw Trace UnitStep __version__ crosscheck "
     "load minimize solve write_fronts",
-    "csemo.study": "Comparison Estimate Report Study StudyError compare growth report reproduce "
-    "sweep write_ioh",
+    "csemo.study": "Comparison Estimate Report Study StudyError compare growth populations "
+    "report reproduce sweep write_ioh",
+    "csemo.algorithms": "Algorithm NSGA2 NSGA3 SMSEMOA SPEA2",
     "csemo.benchmarks": "cocz l1_distance leading_ones lotz one_jump_zero_jump one_max "
     "one_min_max rudolph",
     "csemo.theory": "RuntimeBounds runtime_bounds",
@@ -66,7 +67,7 @@ except ImportError as error:
 ROOMS = [
     ("_cli", "__main__"),
     ("study", "integrations", "_crosscheck", "theory", "__init__"),
-    ("_search", "benchmarks"),
+    ("_search", "algorithms", "benchmarks"),
     ("_evaluation",),
     ("_record",),
     ("_results",),

@@ -27,14 +27,13 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        python: ["3.11", "3.12", "3.13", "3.14"]
+        python: ["3.11", "3.12", "3.13", "3.14", "3.15"]
     steps:
       - uses: actions/checkout@v6
         with:
           persist-credentials: false
-          # pip clones this checkout, and .ci/pythons refuses a shallow one.
-          fetch-depth: 0
       - uses: actions/setup-python@v6
         with:
           python-version: ${{ matrix.python }}
-      - run: bash .ci/pythons python
+          allow-prereleases: true
+      - run: bash .ci/pythons ${{ matrix.python == '3.11' && '--lowest' || '' }} python

@@ -12,10 +12,34 @@ from csemo._problems.in_file import place_of
 from csemo._support import early_ctrl_c
 from csemo._version import __version__
 
-from . import bounds, crosscheck, growth, report, reproduce, rerun, run, show, solve, sweep
+from . import (
+    bounds,
+    crosscheck,
+    growth,
+    populations,
+    report,
+    reproduce,
+    rerun,
+    run,
+    show,
+    solve,
+    sweep,
+)
 from .errors import explain, with_flags
 
-COMMANDS = (solve, show, run, reproduce, sweep, report, rerun, growth, bounds, crosscheck)
+COMMANDS = (
+    solve,
+    show,
+    run,
+    reproduce,
+    sweep,
+    report,
+    rerun,
+    growth,
+    populations,
+    bounds,
+    crosscheck,
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -1,4 +1,4 @@
-"""Many runs: resumable sweeps, their reports, and two presets."""
+"""Many runs: resumable sweeps, their reports, and three presets."""
 
 from csemo._support import public_names
 
@@ -9,6 +9,7 @@ from ._analysis.tables import Report
 from ._estimates import Estimate
 from ._plan.plan import StudyError
 from ._presets.growth import growth
+from ._presets.populations import populations
 from ._presets.reproduce import reproduce
 from ._study import Study
 from ._sweep import sweep
@@ -21,6 +22,7 @@ __all__ = [
     "StudyError",
     "compare",
     "growth",
+    "populations",
     "report",
     "reproduce",
     "sweep",

@@ -33,6 +33,14 @@ def estimate(values: IntArray | FloatArray) -> Estimate:
     return Estimate(count, mean, sd, mean - margin, mean + margin)
 
 
+def ratio_of(first: Estimate, second: Estimate) -> tuple[float, float, float]:
+    """Of two independent positive means, with a 95% interval by the delta method on its log."""
+    error = math.hypot(*(part.sd / part.mean / math.sqrt(part.runs) for part in (first, second)))
+    spread = math.exp(student_95(min(first.runs, second.runs) - 1) * error)
+    ratio = first.mean / second.mean
+    return ratio, ratio / spread, ratio * spread
+
+
 def within(value: Estimate, least: float, most: float) -> Estimate:
     """With its interval cut to what the quantity can be."""
     return value._replace(low=max(value.low, least), high=min(value.high, most))

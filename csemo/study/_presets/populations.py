@@ -1,0 +1,139 @@
+"""The paper's outlook, as a study: four algorithms with a population, beside GSEMO."""
+
+from collections import defaultdict
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from csemo._backends.contract import ALGORITHMS
+from csemo._evaluation.pools import ExecutorLike
+from csemo._search.algorithms.fixed_size import NSGA2, NSGA3, SMSEMOA, SPEA2
+from csemo._search.laws import PowerLaw, UnitStep
+from csemo._support.arguments import integer
+from csemo._support.files import PathLike
+from csemo._support.optional_imports import optional
+from csemo.study._analysis.publishing import FORMATS, look_of, publish
+from csemo.study._analysis.style import FONT, add_legend, styles_of
+from csemo.study._analysis.tables import Report, Table, number
+from csemo.study._estimates import Estimate, ratio_of
+from csemo.study._plan.grid import Axis, axis, benchmark_grid, steps_of
+from csemo.study._plan.plan import Setting
+from csemo.study._study import Study
+from csemo.study._sweep import carry_out, plan_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+LAWS = {"unit": "unit steps", "geometric": "geometric, mean a/4", "power": "power law, β = 1.5"}
+LEAST_FOR_NSGA2 = 4
+"""Times the front's size. With fewer members it may lose values again, and never finish."""
+
+
+def populations(
+    out: PathLike,
+    *,
+    a: Axis[int] = (4, 8, 16),
+    n: Axis[int] = (2, 4),
+    factor: Axis[int] = (1, 4, 8),
+    runs: int = 5,
+    seed: int = 0,
+    extend: bool = False,
+    workers: int | None = None,
+    executor: ExecutorLike | None = None,
+    progress: bool = False,
+    formats: Axis[str] = FORMATS,
+) -> Report:
+    """Run NSGA-II, NSGA-III, SPEA2, SMS-EMOA and GSEMO from (0, 100a, 0, ...) until they cover.
+
+    The laws are unit steps, geometric steps of mean a/4 and the power law with beta = 1.5. A
+    population has `factor` times 2a + 1 members. NSGA-II only runs with factors from 4 on.
+    """
+    factors = [integer(k, "factor", 1, 10**4) for k in axis(factor, "factor")]
+    algorithms: list[object] = ["gsemo"]
+    for kind in (NSGA2, NSGA3, SPEA2, SMSEMOA):
+        least = LEAST_FOR_NSGA2 if kind is NSGA2 else 1
+        algorithms += [kind(f"{k}*(2a+1)") for k in factors if k >= least]
+    steps = steps_of([UnitStep(), PowerLaw(1.5)], "a/4")
+    widths = [integer(value, "a", 1) for value in axis(a, "a")]
+    entries = benchmark_grid(algorithms, steps, widths, n, "100a")
+    plan, look = plan_of(entries, integer(runs, "runs", 2), seed), look_of(formats)
+    study = carry_out(plan, out, None, extend, workers, executor, progress=progress)
+    found = _runtimes(study)
+    return publish(
+        [_table(found)], study.folder, "populations", look, lambda: {"populations": _figure(found)}
+    )
+
+
+class Case(NamedTuple):
+    n: int
+    a: int
+    algorithm: str
+    factor: int
+    """0 for GSEMO."""
+
+
+Runtimes = dict[Case, dict[str, Estimate]]
+
+
+def _runtimes(study: Study) -> Runtimes:
+    found: Runtimes = defaultdict(dict)
+    for r in sorted(study.summary(), key=lambda r: (r["n"], r["a"])):
+        factor = (r["population"] or 0) // (2 * r["a"] + 1)
+        found[Case(r["n"], r["a"], r["algorithm"], factor)][r["law"]] = r["evaluations"]
+    return found
+
+
+def _table(found: Runtimes) -> Table:
+    def ratio(first: Estimate, second: Estimate) -> str:
+        middle, low, high = (f"{float(f'{v:.3g}'):g}" for v in ratio_of(first, second))
+        return "1" if first is second else f"{middle} ({low} to {high})"
+
+    rows = []
+    for case, by_law in found.items():
+        power, gsemo = by_law["power"], found[Case(case.n, case.a, "gsemo", 0)]["power"]
+        size = f"{case.factor} N" if case.factor else "-"
+        rows.append(
+            [str(case.n), str(case.a), ALGORITHMS[case.algorithm].title, size]
+            + [f"{number(power.mean)} ± {number(power.high - power.mean)}", ratio(power, gsemo)]
+            + [ratio(by_law[law], power) for law in ("geometric", "unit")]
+        )
+    header = ["n", "a", "algorithm", "size", "power law", "over GSEMO"]
+    header += ["geometric over power", "unit over power"]
+    note = "N = 2a + 1 is the size of the front. Means and their ratios, with 95% intervals."
+    return Table("Evaluations until the front is covered", header, rows, [note], labels=4)
+
+
+def _figure(found: Runtimes) -> "Figure":
+    ns, names = (list(dict.fromkeys(case[i] for case in found)) for i in (0, 2))
+    factors, widths = sorted({c.factor for c in found} - {0}), sorted({c.a for c in found})
+    figure: Figure = optional("matplotlib.figure", "plot").Figure(
+        (7, 0.6 + 1.9 * len(ns)), layout="constrained"
+    )
+    figure.set_label("Evaluations until the front is covered. Means with 95% intervals.")
+    axes = figure.subplots(len(ns), len(names), sharex=True, sharey=True, squeeze=False)
+    by_law = dict(
+        zip(LAWS, styles_of([Setting("gsemo", law, 1.5, 2, 0, 0) for law in LAWS]), strict=True)
+    )
+    lines = {k: ("-", "--", ":", "-.")[i % 4] for i, k in enumerate(factors)}
+    for n, name, factor in dict.fromkeys((c.n, c.algorithm, c.factor) for c in found):
+        ax = axes[ns.index(n), names.index(name)]
+        for law, style in by_law.items():
+            mean, _, low, high = np.array(
+                [found[Case(n, a, name, factor)][law][1:] for a in widths]
+            ).T
+            ax.plot(widths, mean, **style | {"linestyle": lines.get(factor, "-")})
+            ax.vlines(widths, low, high, style["color"], linewidth=0.6)
+        ax.set(xscale="log", yscale="log")
+        ax.set_xticks(widths, map(str, widths))
+        ax.tick_params(which="both", labelsize=FONT - 1)
+        ax.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
+        ax.grid(True, alpha=0.25, linewidth=0.5)
+        axes[0, names.index(name)].set_title(ALGORITHMS[name].title, fontsize=FONT)
+        axes[-1, names.index(name)].set_xlabel("a", fontsize=FONT)
+        axes[ns.index(n), 0].set_ylabel(f"evaluations, n = {n}", fontsize=FONT)
+    for law, style in by_law.items():
+        axes[0, 0].plot([], label=LAWS[law], **style | {"linestyle": ""})
+    for factor, line in lines.items():
+        axes[0, 0].plot([], "0.3", linestyle=line, linewidth=1, label=f"size {factor}(2a + 1)")
+    add_legend(figure, axes[0, 0])
+    return figure
