@@ -6,7 +6,7 @@ from ._evaluation.command import Command
 from ._problems.native.c_objective import CObjective
 from ._problems.problem import Problem
 from ._problems.rudolph import RudolphBenchmark
-from ._problems.variables.domains import Integers
+from ._problems.variables.domains import Choice, Integers, Reals
 from ._record.checkpoint import CheckpointError
 from ._results.archive import ParetoArchive
 from ._results.fronts import write_fronts
@@ -28,6 +28,7 @@ __all__ = [
     "BilateralGeometric",
     "CObjective",
     "CheckpointError",
+    "Choice",
     "Command",
     "CrosscheckResult",
     "History",
@@ -38,6 +39,7 @@ __all__ = [
     "PowerLaw",
     "Problem",
     "Progress",
+    "Reals",
     "Result",
     "RudolphBenchmark",
     "StepLaw",

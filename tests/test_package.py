@@ -13,10 +13,10 @@ from oracles import python
 
 PACKAGE = Path(csemo.__file__).parent
 PUBLIC = {
-    "csemo": "BilateralGeometric CObjective CheckpointError Command CrosscheckResult History "
-    "IntegerOverflowWarning Integers Optimizer ParetoArchive PowerLaw Problem Progress Result "
-    "RudolphBenchmark STREAM_VERSION StepLaw TableLaw Trace UnitStep __version__ crosscheck "
-    "load minimize solve write_fronts",
+    "csemo": "BilateralGeometric CObjective CheckpointError Choice Command CrosscheckResult "
+    "History IntegerOverflowWarning Integers Optimizer ParetoArchive PowerLaw Problem Progress "
+    "Reals Result RudolphBenchmark STREAM_VERSION StepLaw TableLaw Trace UnitStep __version__ "
+    "crosscheck load minimize solve write_fronts",
     "csemo.study": "Comparison Estimate Report Study StudyError compare growth populations "
     "report reproduce sweep write_ioh",
     "csemo.algorithms": "Algorithm NSGA2 NSGA3 SMSEMOA SPEA2",

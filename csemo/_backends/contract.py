@@ -44,11 +44,13 @@ class Traits(NamedTuple):
 
 
 SKIPPING_STREAM, VARIED_STREAM, LEAN_STREAM, FIXED_STREAM, OWN_STREAM = 3, 4, 5, 6, 7
-NEWEST_STREAM = 7
+GUIDED_STREAM, MODELLED_STREAM = 8, 9
+NEWEST_STREAM = 9
 ALGORITHMS = {
     "gsemo": Traits("GSEMO", "semo.Semo", stream=1),
     "semo": Traits("SEMO", "semo.Semo", stream=1),
     "adaptive": Traits("ADAPTIVE", "adaptive.algorithm.Adaptive", 2, False, never_repeats=True),
+    "bayesian": Traits("BAYESIAN", "", MODELLED_STREAM, False, never_repeats=True),
     "nsga2": Traits("NSGA-II", "fixed.nsga2.Nsga2", FIXED_STREAM),
     "nsga3": Traits("NSGA-III", "fixed.nsga3.Nsga3", FIXED_STREAM),
     "smsemoa": Traits("SMS-EMOA", "fixed.sms_emoa.SmsEmoa", FIXED_STREAM),
@@ -96,6 +98,8 @@ class Rules(NamedTuple):
     newest_stream: int = NEWEST_STREAM
     """A stored run or study goes on without the streams that came after it."""
     population: FixedSize | None = None
+    least_stream: int = 1
+    """That of the guide, if one stands between the problem and the engine."""
 
     @property
     def traits(self) -> Traits:
@@ -103,9 +107,8 @@ class Rules(NamedTuple):
 
     @property
     def stream(self) -> int:
-        return stream_of(
-            self.algorithm, self.law, self.rate, self.boundary, self.skip, self.newest_stream
-        )
+        mutation = self.law, self.rate, self.boundary, self.skip
+        return max(self.least_stream, stream_of(self.algorithm, *mutation, self.newest_stream))
 
     @property
     def is_lean(self) -> bool:

@@ -122,6 +122,12 @@ def _as_json(result: Result) -> str:
     document["X"] = result.X.tolist()
     document["F"] = [list(map(spell_infinity, f)) for f in result.exact_F.tolist()]
     document.update(variable_names=result.variable_names, objective_names=result.objective_names)
+    if result.standard_errors is not None and result.counts is not None:
+        errors = [
+            [spell_infinity(v) if v == v else None for v in row]
+            for row in result.standard_errors.tolist()
+        ]
+        document.update(standard_errors=errors, counts=result.counts.tolist())
     return json.dumps(document, default=str)
 
 

@@ -1,4 +1,4 @@
-"""Find the best front for your own problem, with the adaptive algorithm."""
+"""Find the best front for your own problem."""
 
 from argparse import ArgumentParser, BooleanOptionalAction, Namespace
 from pathlib import Path
@@ -11,6 +11,10 @@ from .parsing import number
 
 def configure(parser: ArgumentParser) -> None:
     options.add_own_problem(parser, is_all=True)
+    help = "bayesian finds more in few evaluations, and takes longer for each (adaptive)"
+    parser.add_argument(
+        "--algorithm", choices=("adaptive", "bayesian"), default="adaptive", help=help
+    )
     options.add_stops(parser)
     add = workers.configure(parser, "evaluations at once (1; all cores with --processes)")
     help = "without it, points enter as they finish, and no worker waits"
@@ -25,7 +29,7 @@ def configure(parser: ArgumentParser) -> None:
 
 _SHARED = (
     *("max_evaluations", "max_seconds", "backend", "progress", "checkpoint", "checkpoint_seconds"),
-    *("on_error", "verify", "timeout", "in_order", "evaluated", "retry_failed"),
+    *("on_error", "verify", "timeout", "in_order", "evaluated", "retry_failed", "algorithm"),
 )
 
 

@@ -73,7 +73,7 @@ def crosscheck(
                 arguments = {"fun": fun, "x0": x0, **draw_rules(random), **options}
                 if "rate" in options and "algorithm" not in options:
                     arguments["algorithm"] = "gsemo"
-                has_no_law = options.get("algorithm") == "adaptive"
+                has_no_law = options.get("algorithm") in ("adaptive", "bayesian")
                 if (has_no_law or options.get("resample")) and "step" not in options:
                     del arguments["step"]  # an extreme law might never hit the bounds' box
                 difference = compare_runs(random, arguments, budget)

@@ -17,7 +17,6 @@ from .bounds import (
     Sides,
     checked_box,
     intersection,
-    middle,
     require_inside,
     user_box,
     variables_in,
@@ -86,7 +85,7 @@ def _prepare_programs(sources: tuple[Any, Any], problem: IntegerProblem) -> None
     """A `Command` is checked against the variables before any call."""
     for source in sources:
         if hasattr(type(source), "_prepare_for"):
-            x = middle(problem.lower, problem.upper)
+            x = problem.middle
             numbered = {f"x{i}": v for i, v in enumerate(x, 1)}
             unused = source._prepare_for(
                 problem.variables.keywords(x) if problem.variables else numbered
@@ -127,6 +126,7 @@ def _placed(problem: IntegerProblem, x0: object, bounds: object) -> IntegerProbl
         problem = problem.changed(lower=box[0], upper=box[1])
     for x in starts if bounds is not None or not problem.is_built_in else ():
         require_inside(x, "x0", problem.lower, problem.upper)
+    problem.require_allowed(starts, "x0")
     return problem.changed(starts=tuple(starts), draw_starts=None) if starts else problem
 
 

@@ -1,7 +1,8 @@
 """A problem as the search sees it, whichever form it came in."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import filterfalse
 from typing import Self
 
 import numpy as np
@@ -16,13 +17,15 @@ from csemo._backends.contract import (
     ValueArray,
     Values,
 )
+from csemo._support.arguments import shown
 
 from .bounds import middle, require_inside
 from .points import checked_point, checked_starts
 from .returned_values import constraint_values, objective_values, plain_numbers
 from .rudolph import RudolphBenchmark
+from .space import Space
 from .variables.named import Variables
-from .variables.scales import Consecutive, Scale
+from .variables.scales import FINE, Consecutive, Scale
 
 Function = Callable[[Point], object]
 Parts = tuple[object, object, Mapping[object, object] | None]
@@ -36,6 +39,8 @@ class IntegerProblem:
     fun: Function | None
     """None if all values are told."""
     constraints: Function | None = None
+    allowed: Callable[[Point], bool] | None = None
+    is_noisy: bool = False
     whole: Callable[[Point], Parts] | None = None
     """`fun`, if it may return more than the objective values."""
     is_joint: bool = False
@@ -93,6 +98,13 @@ class IntegerProblem:
             return self.variables.scales
         return tuple(map(Consecutive, self.lower, self.upper))
 
+    @property
+    def needs_a_guide(self) -> bool:
+        """True if an engine cannot search its coordinates as they are."""
+        scales = self.variables.scales if self.variables else ()
+        is_plain = all(s.is_ordered and not s.axis(0, FINE).has_own_cells for s in scales)
+        return self.allowed is not None or not is_plain
+
     def started_at(self, given: object, name: str) -> Self:
         if self.variables:
             starts = self.variables.points(given, name)
@@ -100,7 +112,12 @@ class IntegerProblem:
             starts = checked_starts(given, name, self.n)
         for x in starts:
             require_inside(x, name, self.lower, self.upper)
+        self.require_allowed(starts, name)
         return self.changed(starts=tuple(starts), draw_starts=None)
+
+    def require_allowed(self, starts: Iterable[Point], name: str) -> None:
+        if self.allowed and (x := next(filterfalse(self.allowed, starts), None)):
+            raise ValueError(f"{name} is {shown(self.as_named(x))}, for which allowed is false")
 
     def starts_for(self, seed: int, count: int = 0) -> tuple[Point, ...]:
         """With a count, starts that are drawn are drawn until there are so many."""
@@ -111,7 +128,19 @@ class IntegerProblem:
             while len(drawn) < max(1, count):
                 drawn += self.started_at(self.draw_starts(generator), "start").starts
             return tuple(drawn[: count or None])
-        return self.starts or (middle(self.lower, self.upper),)
+        if self.starts:
+            return self.starts
+        return (
+            Space(self.scales, self.middle).allowed_start(self.allowed)
+            if self.allowed
+            else self.middle,
+        )
+
+    @property
+    def middle(self) -> Point:
+        if self.variables:
+            return tuple(scale.middle() for scale in self.variables.scales)
+        return middle(self.lower, self.upper)
 
     def point(self, given: object, name: str) -> Point:
         if self.variables:

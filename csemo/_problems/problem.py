@@ -12,8 +12,10 @@ from numpy.typing import ArrayLike
 from csemo._backends.contract import Point, Target
 from csemo._backends.reference.population import exact_array
 from csemo._support.arguments import (
+    BOOLS,
     REALS,
     choice,
+    flag,
     function,
     integer,
     is_sequence,
@@ -46,7 +48,7 @@ class Problem:
         The objective. It returns a sequence of numbers, or a dict of them by name.
     variables
         A count: `fun` gets a tuple of ints, within `bounds`. Or a dict: `fun` gets keywords, and
-        each value is a `range`, an ordered list of allowed values, or `Integers`.
+        each value is a `range`, an ordered list of values, `Integers`, `Reals` or a `Choice`.
     objectives
         A count, all minimised. Or a dict from names to "min" or "max".
     bounds
@@ -54,6 +56,12 @@ class Problem:
     constraints
         A function that is called as `fun` is, or names in the dict that `fun` returns. A point is
         feasible if all their values are <= 0.
+    allowed
+        A cheap test that is called as `fun` is. A point that fails it is never evaluated, and
+        costs no budget.
+    noisy
+        True if calls at one point differ. `solve` then repeats some, and seeks the front of the
+        means.
     start
         One point or several, or a function that draws them from a NumPy `Generator`, which is
         seeded from the run's seed. The default is the middle of each range, or the value nearest
@@ -82,6 +90,8 @@ class Problem:
     )
     target: ArrayLike | Sequence[Mapping[str, float]] | None = field(default=None, kw_only=True)
     name: str | None = field(default=None, kw_only=True)
+    allowed: Callable[..., object] | None = field(default=None, kw_only=True)
+    noisy: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if self.name is not None and not isinstance(self.name, str):
@@ -93,7 +103,7 @@ class Problem:
         if not isinstance(self.variables, Mapping):
             n = integer(self.variables, "variables, unless it is a dict,", 1, MAX_VARIABLES)
             object.__setattr__(self, "_box", user_box(self.bounds, n, ()))
-        self._on_integers(as_array=False)
+        self._on_integers(as_array=False, checks_start=False)
 
     def __repr__(self) -> str:
         n, m = (len(v) if isinstance(v, Mapping) else v for v in (self.variables, self.objectives))
@@ -103,7 +113,7 @@ class Problem:
     def _title(self) -> str:
         return self.name or str(getattr(self.fun, "__name__", type(self.fun).__name__))
 
-    def _on_integers(self, as_array: bool) -> IntegerProblem:
+    def _on_integers(self, as_array: bool, checks_start: bool = True) -> IntegerProblem:
         variables = Variables.of(self.variables) if isinstance(self.variables, Mapping) else None
         if variables and (self.bounds is not None or as_array):
             given = "as_array" if as_array else "bounds"
@@ -113,7 +123,11 @@ class Problem:
         constraint_names = _constraint_names(self.constraints, objective_names)
         read = partial(_read, objective_names, constraint_names)
         fun = _called(self.fun, "fun", variables, as_array)
+        allowed = _called(self.allowed, "allowed", variables, as_array)
+        allowed = allowed if checks_start or variables else None  # it may need an array
         problem = IntegerProblem(
+            allowed=allowed and partial(_is_allowed, allowed),
+            is_noisy=flag(self.noisy, "noisy"),
             fun=fun and (lambda x: read(fun(x))[0]),
             whole=(lambda x: read(fun(x))) if fun and objective_names else None,
             is_joint=bool(fun and constraint_names),
@@ -175,6 +189,13 @@ def _called(fun: object, name: str, variables: Variables | None, as_array: bool)
     except ValueError:  # it does not tell its signature
         pass
     return lambda x: call(**variables.keywords(x))
+
+
+def _is_allowed(test: Function, x: Point) -> bool:
+    """A number could be meant as a constraint's value, for which 0 passes."""
+    if not isinstance(answer := test(x), BOOLS):
+        raise TypeError(f"allowed must return True or False, not {shown(answer)}")
+    return bool(answer)
 
 
 def on_points(fun: Callable[..., object], as_array: bool) -> Function:

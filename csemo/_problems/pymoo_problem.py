@@ -13,7 +13,7 @@ from csemo._backends.contract import Point
 
 from .bounds import Box, checked_box, intersection
 from .integer_problem import IntegerProblem, Parts
-from .variables.domains import Domain, Integers
+from .variables.domains import Choice, Domain, Integers, Reals
 from .variables.named import Variables
 
 EQUALITY_TOLERANCE = 1e-4
@@ -37,9 +37,14 @@ def is_pymoo_problem(fun: object) -> TypeGuard[PymooProblem]:
 def from_pymoo(problem: PymooProblem) -> IntegerProblem:
     variables = _named_variables(problem)
     dtype = None if variables else _dtype(problem)
+    if dtype is float:
+        sides = (np.broadcast_to(side, problem.n_var).tolist() for side in (problem.xl, problem.xu))  # type: ignore[arg-type]
+        boxed = enumerate(zip(*sides, strict=True), 1)
+        variables = Variables.of({f"x{i}": _reals(f"x{i}", *ends) for i, ends in boxed})
 
     def both(x: Point) -> Parts:
-        X = [variables.keywords(x)] if variables else np.array([x], dtype)
+        named = variables.keywords(x) if variables else {}
+        X: object = np.array([list(named.values()) or x], dtype) if dtype else [named]
         (F,), (G,), (H,) = problem.evaluate(X, return_values_of=["F", "G", "H"])
         H = np.where(np.abs(H) <= EQUALITY_TOLERANCE, 0, H)
         return F, [*G, *np.column_stack([H, -H]).flat], None
@@ -66,10 +71,12 @@ def _dtype(problem: PymooProblem) -> type:
         raise ValueError("fun is a pymoo problem with no n_var: set it, or give it vars")
     if problem.vtype in (bool, np.bool_):
         return bool
+    if problem.vtype in (None, float, np.float64, np.float32):
+        return float
     if not (isinstance(problem.vtype, type) and issubclass(problem.vtype, Integral)):
         raise ValueError(
             "fun must be a pymoo problem with vtype=int for whole numbers, vtype=bool for bits, "
-            f"or vars, not vtype={problem.vtype!r}"
+            f"vtype=float for real numbers, or vars, not vtype={problem.vtype!r}"
         )
     return np.int64
 
@@ -87,12 +94,26 @@ def _named_variables(problem: PymooProblem) -> Variables | None:
             domains[name] = Integers(*variable.bounds)
         elif isinstance(variable, kinds.Choice):
             domains[name] = list(variable.options)
+        elif isinstance(variable, kinds.Real):
+            domains[name] = _reals(name, *variable.bounds)
         else:
             raise ValueError(
-                f"fun has the {type(variable).__name__} variable {name!r}: csemo takes Integer, "
-                "Binary and Choice, so put it on a grid"
+                f"fun has the {type(variable).__name__} variable {name!r}: csemo takes Real, "
+                "Integer, Binary and Choice"
             )
+    # Without reals, a released call keeps its run, in which options have an order.
+    if any(isinstance(domain, Reals) for domain in domains.values()):
+        domains = {k: Choice(v) if isinstance(v, list) else v for k, v in domains.items()}
     return Variables.of(domains)
+
+
+def _reals(name: str, lower: float, upper: float) -> Reals:
+    try:
+        return Reals(lower, upper)
+    except ValueError as error:
+        raise ValueError(
+            f"fun has the real variable {name!r}, and {error}. For whole numbers, set vtype=int"
+        ) from None
 
 
 def pymoo_box(problem: PymooProblem) -> Box:

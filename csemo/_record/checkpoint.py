@@ -5,14 +5,13 @@ import json
 import os
 import time
 import zlib
-from collections import OrderedDict
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from io import FileIO
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
-from csemo._backends.contract import NEWEST_STREAM, Point, Rules, State
+from csemo._backends.contract import NEWEST_STREAM, Rules, State
 from csemo._problems.integer_problem import IntegerProblem
 from csemo._support.arguments import flag, integer
 from csemo._support.files import disk_error, remove_drafts_of, replacing, require_place
@@ -22,7 +21,7 @@ from csemo._version import __version__
 
 from .lines import Lines
 from .record import Record
-from .row import Row
+from .row import Finished, Row, finished_of
 from .version_2 import record_of_version_2
 
 FORMAT = "csemo-checkpoint"
@@ -77,7 +76,7 @@ def record_head(record: Record) -> dict[str, object]:
 
 def record_in(
     contents: Contents, problem: IntegerProblem, rules: Rules, state: State
-) -> tuple[Record, OrderedDict[Point, Row]]:
+) -> tuple[Record, Finished]:
     """The rows that the state has taken in, and those that it has not."""
     m = len(state.values[0]) if state.values else None
     if not isinstance(problem.maximize, bool):
@@ -87,7 +86,7 @@ def record_in(
         record = record_of_version_2(contents.run["logbook"], rules, state)
     elif contents.version > 2:
         stored = contents.run["record"]
-        record = Record(problem.n, flag(stored["has_history"], "has_history"))
+        record = Record(problem.n, flag(stored["has_history"], "has_history"), problem.is_noisy)
         record.recalled = integer(stored["recalled"], "recalled", 0)
         record.unplaced_failures = integer(stored["unplaced_failures"], "unplaced_failures", 0)
         record.is_intact = flag(stored["is_intact"], "is_intact")
@@ -103,7 +102,7 @@ def record_in(
                 "them cannot be read. The front and the state of the search are whole."
             )
     waiting = lines.rows(contents.waiting, m, contents.version)
-    return record, OrderedDict((row.x, row) for row in waiting)
+    return record, finished_of(waiting, problem.is_noisy)
 
 
 @contextmanager

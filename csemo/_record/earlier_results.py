@@ -54,6 +54,7 @@ def earlier_results(given: object, problem: IntegerProblem, backend: str) -> Ear
         table, entries = _from_parts(given, problem)
     _require_all_variables(table, problem)
     rows: dict[Point, Row] = {}
+    repeats: list[Row] = []
     failed, left_out, conflict = dict[Point, Row](), [], None
     m = None if isinstance(problem.maximize, bool) else len(problem.maximize)
     for entry in entries:
@@ -67,7 +68,9 @@ def earlier_results(given: object, problem: IntegerProblem, backend: str) -> Ear
         if entry.error is not None:
             failed[x] = Row(x, None, (), *entry.times, entry.error)
         elif row := _row(problem, x, entry, m):
-            if x in rows and not _are_alike(rows[x], row):
+            if x in rows and problem.is_noisy:
+                repeats.append(rows[x])
+            elif x in rows and not _are_alike(rows[x], row):
                 conflict = conflict or _conflict(problem, entry.name, rows[x], row)
             rows[x], m = row, len(row.f) if row.f else m
         elif isinstance(given, Path):
@@ -80,7 +83,7 @@ def earlier_results(given: object, problem: IntegerProblem, backend: str) -> Ear
         raise ValueError(f"{_NO_LIMITS}. Only a front needs neither, and this is none")
     failures = [row for x, row in failed.items() if x not in rows]
     return Earlier(
-        list(rows.values()), failures, table.fingerprint, conflict, table.ignored(problem)
+        [*repeats, *rows.values()], failures, table.fingerprint, conflict, table.ignored(problem)
     )
 
 
@@ -96,6 +99,7 @@ def _point(problem: IntegerProblem, entry: Entry) -> Point:
         cells = enumerate(flattened(entry.x), 1)
         x = tuple(_ANY.place(cell, f"{entry.name}: x{i}") for i, cell in cells)
     require_inside(x, entry.name, problem.lower, problem.upper)
+    problem.require_allowed([x], entry.name)
     return x
 
 

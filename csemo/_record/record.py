@@ -26,8 +26,9 @@ BLOCK = 4096
 class Record:
     """It only grows. Without a history, or beyond its limit, it keeps failures and retries."""
 
-    def __init__(self, n: int, has_history: bool) -> None:
-        self.n, self.has_history = n, has_history
+    def __init__(self, n: int, has_history: bool, is_noisy: bool = False) -> None:
+        """With noise, a second call at a point is a repeat and no retry."""
+        self.n, self.has_history, self.is_noisy = n, has_history, is_noisy
         self.fresh: list[Row] = []
         """The newest rows. A run adds to this list itself, where Ctrl-C cannot come between."""
         self.recalled = 0
@@ -105,7 +106,7 @@ class Record:
         if is_retry:
             self._retried.append(self._failed.pop(row.x))
         if row.error is not None:
-            self._failed[row.x] = self._length
+            self._failed[(*row.x, self._length) if self.is_noisy else row.x] = self._length
         if not row.fits_columns:
             self._remarkable[self._length] = row
         self._length += 1

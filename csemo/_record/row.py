@@ -1,7 +1,8 @@
 """One evaluation."""
 
 import math
-from collections.abc import Mapping
+from collections import OrderedDict, defaultdict
+from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from csemo._backends.contract import Point, Values
@@ -48,3 +49,40 @@ def _kept(value: object) -> object:
     except Exception:  # no output that the search has no use for may cost an evaluation
         return f"<{type(value).__name__}>"
     return kept[:MAX_EXTRA_TEXT] if isinstance(kept, str) else kept
+
+
+class Finished(OrderedDict[Point, Row]):
+    """Evaluations that are made and not yet told, by their points."""
+
+    def add(self, row: Row) -> None:
+        self[row.x] = row
+
+    def rows(self) -> list[Row]:
+        return list(self.values())
+
+
+class FinishedRepeats(Finished):
+    """Of a noisy problem. A point's next row appears once the one before it is deleted."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.later: defaultdict[Point, list[Row]] = defaultdict(list)
+
+    def add(self, row: Row) -> None:
+        if self.setdefault(row.x, row) is not row:
+            self.later[row.x].append(row)
+
+    def __delitem__(self, x: Point) -> None:
+        super().__delitem__(x)
+        if self.later.get(x):
+            self[x] = self.later[x].pop(0)
+
+    def rows(self) -> list[Row]:
+        return [*self.values(), *(row for rows in self.later.values() for row in rows)]
+
+
+def finished_of(rows: Iterable[Row], is_noisy: bool) -> Finished:
+    finished = FinishedRepeats() if is_noisy else Finished()
+    for row in rows:
+        finished.add(row)
+    return finished

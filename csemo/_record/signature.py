@@ -29,6 +29,8 @@ def signature_of(problem: IntegerProblem) -> Signature | None:
         "bounds": encode([list(problem.lower), list(problem.upper)]),
         "maximize": list(problem.senses(1)),
         "target": problem.target and encode(problem.target.values().tolist()),
+        **({"allowed": True} if problem.allowed else {}),
+        **({"noisy": True} if problem.is_noisy else {}),
     }
 
 
@@ -50,7 +52,8 @@ def filled_in(stored: Signature, now: Signature | None) -> Signature:
 
 def differences(stored: Signature, now: Signature | None) -> list[str]:
     stored, now = filled_in(upgraded(stored), now), now or {}
-    changed = [key for key, value in stored.items() if now.get(key) != value]
+    keys = dict.fromkeys([*stored, "allowed", "noisy"])
+    changed = [key for key in keys if now.get(key) != stored.get(key)]
     if "variables" in changed and isinstance(now.get("variables"), list):
         changed[changed.index("variables")] += _first_change(stored["variables"], now["variables"])
     return changed
@@ -88,4 +91,10 @@ def described(problem: IntegerProblem, stored: Signature) -> IntegerProblem:
     if stored["target"]:
         values = exact_array(stored_numbers(decode(stored["target"]), "target", m), m)
         target = Target(len(values), values.copy)
-    return problem.changed(variables=variables, objective_names=names, target=target)
+    return problem.changed(
+        variables=variables,
+        objective_names=names,
+        target=target,
+        allowed=(lambda x: True) if stored.get("allowed") else None,  # a file holds no code
+        is_noisy=bool(stored.get("noisy")),
+    )

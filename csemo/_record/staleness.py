@@ -26,6 +26,7 @@ LEAST_SECONDS, SHARE_OF_TIME = 60.0, 0.1
 SHORT_LIST, MAX_LISTS = 32, 64
 """Each value of a variable that has so few is tried, in up to so many variables."""
 TURN_OFF = "verify=False (--no-verify) turns this check off."
+IF_NOISY = "If the objective is noisy, say so with csemo.Problem(..., noisy=True). "
 
 Evaluate: TypeAlias = Callable[[Iterator[Point]], Iterable[Row]]
 """It takes the next point only once it can begin with it."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
-from csemo._backends.contract import FloatArray, Value, ValueArray
+from csemo._backends.contract import FloatArray, IntArray, Value, ValueArray
 from csemo._support.arguments import integer, printable
 from csemo._support.files import PathLike
 
@@ -18,6 +18,8 @@ from .volume import volume
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from pandas import DataFrame
+
+_BY_MEMBER = "X", "F", "exact_F", "standard_errors", "counts"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -62,6 +64,10 @@ class Result:
     history: History | None = None
     maximize: tuple[bool, ...] | None = None
     """A flag for each objective."""
+    standard_errors: FloatArray | None = None
+    """For a noisy problem, whose `F` holds means: their standard errors. NaN before any repeat."""
+    counts: IntArray | None = None
+    """For a noisy problem: the number of calls in each member's means."""
     _names: PlainNames | None = None
     _fingerprint: dict[str, str] | None = None
 
@@ -124,10 +130,17 @@ class Result:
         return "\n".join(map(printable, [title, *(f"  {k:<{width}}  {text}" for k, text in rows)]))
 
     def _columns(self) -> Columns:
-        return dict(zip(self._known_names.columns(), (*self.X.T, *self.exact_F.T), strict=True))
+        columns, more = [*self.X.T, *self.exact_F.T], []
+        if self.standard_errors is not None and self.counts is not None:
+            columns += [*self.standard_errors.T, self.counts]
+            more = [*(f"{name}_se" for name in self.objective_names), "count"]
+        return dict(zip(self._known_names.columns(0, more), columns, strict=True))
 
     def to_frame(self) -> "DataFrame":
-        """A pandas row for each member: its variables, then its objectives."""
+        """A pandas row for each member: its variables, then its objectives.
+
+        A noisy problem adds a column such as `cost_se` for each standard error, and `count`.
+        """
         return frame_of(self._columns())
 
     def to_csv(self, path: PathLike) -> None:
@@ -145,7 +158,8 @@ class Result:
         """
         count = integer(k, "k", 1)
         rows = spread(self._minimised, count) if len(self.F) else slice(0)
-        return replace(self, X=self.X[rows], F=self.F[rows], exact_F=self.exact_F[rows], trace=None)
+        parts = {name: getattr(self, name) for name in _BY_MEMBER}
+        return replace(self, **{k: v[rows] for k, v in parts.items() if v is not None}, trace=None)
 
     def hypervolume(self, reference: Reference = None) -> float:
         """The volume that the front dominates, up to a reference point.

@@ -1,6 +1,7 @@
 """A checkpoint is opened again: by itself, or with its functions."""
 
 from collections.abc import Iterator
+from itertools import filterfalse
 from pathlib import Path
 
 from csemo._evaluation.evaluator import Evaluator
@@ -10,10 +11,12 @@ from csemo._problems.integer_problem import IntegerProblem
 from csemo._record.checkpoint import CheckpointError
 from csemo._record.earlier_results import Earlier
 from csemo._record.fingerprint import fingerprint_of
+from csemo._record.noisy_staleness import verdict_on_noisy
 from csemo._record.row import Row
 from csemo._record.signature import differences, signature_of
-from csemo._record.staleness import TURN_OFF, Verdict, front_and_others, verdict_on
+from csemo._record.staleness import IF_NOISY, TURN_OFF, Verdict, front_and_others, verdict_on
 from csemo._results.result import Result
+from csemo._support.arguments import shown
 from csemo._support.files import PathLike, path_of
 from csemo._support.user_warnings import warn
 
@@ -97,6 +100,7 @@ _ARGUMENTS = {
     **{"n": "x0", "starts": "x0", "lower": "bounds", "upper": "bounds", "seed": "rng"},
     **{"law": "step", "parameter": "step", "traced": "trace", "logged": "history"},
     "population": "algorithm",
+    "least_stream": "the kinds of its variables",
 }
 
 
@@ -130,8 +134,14 @@ def _run_of(path: Path, snapshot: Snapshot, problem: IntegerProblem, backend: st
     if not saved.benchmark and not snapshot.signature:
         problem = problem.changed(benchmark=None, target=None, ends_by_itself=False)
     run = Run(problem, snapshot.settings, backend, snapshot)
-    if run.engine.size != len(snapshot.state.points):
+    if run.engine.size != len(snapshot.state.points) and not problem.is_noisy:
         raise CheckpointError(f"{path} is damaged: one member dominates another")
+    members = [*snapshot.state.points, *snapshot.queue, *snapshot.finished]
+    if problem.allowed and (x := next(filterfalse(problem.allowed, members), None)):
+        raise ValueError(
+            f"allowed has changed: it is false for x = {shown(problem.as_named(x))}, which {path} "
+            f"holds.{_advice(path, snapshot)}"
+        )
     for x in run.failed_before.intersection(run.finished):
         run.enter(run.finished[x])
     return run
@@ -140,12 +150,13 @@ def _run_of(path: Path, snapshot: Snapshot, problem: IntegerProblem, backend: st
 def stored_rows(run: Run) -> Iterator[Row]:
     """All that is known, since a run without a history has only its members. Later rows win."""
     engine = run.engine
-    if engine.violation is not None and run.problem.constrained:
-        yield Row(engine.stand_ins[0], None)
-    X, F, *_ = engine.front()
-    yield from map(Row, map(tuple, X.tolist()), map(tuple, F.tolist()))
+    if not (run.problem.is_noisy and run.record.has_history):
+        if engine.violation is not None and run.problem.constrained:
+            yield Row(engine.stand_ins[0], None)
+        X, F, *_ = engine.front()
+        yield from map(Row, map(tuple, X.tolist()), map(tuple, F.tolist()))
     yield from run.record.rows()
-    yield from run.finished.values()
+    yield from run.finished.rows()
 
 
 def check_stored(run: Run, evaluator: Evaluator, earlier: Earlier | None = None) -> Verdict:
@@ -155,8 +166,11 @@ def check_stored(run: Run, evaluator: Evaluator, earlier: Earlier | None = None)
         return Verdict()
     before, record.fingerprint = record.fingerprint, None
     rows = earlier.rows if earlier else stored_rows(run)
-    front, others = front_and_others(problem, rows, run.backend)
-    verdict = verdict_on(problem, front, others, before, now, evaluator.rows_at)
+    if problem.is_noisy:
+        verdict = verdict_on_noisy(problem, list(rows), before, now, evaluator.rows_at)
+    else:
+        front, others = front_and_others(problem, rows, run.backend)
+        verdict = verdict_on(problem, front, others, before, now, evaluator.rows_at)
     record.fingerprint = verdict.fingerprint
     return verdict
 
@@ -170,7 +184,7 @@ def warn_if_changed(run: Run, path: Path, verify: bool) -> None:
     if verdict.difference:
         warn(
             f"the objective no longer gives the saved values of {path}: {verdict.difference}. "
-            f"The front will mix both. {TURN_OFF}"
+            f"The front will mix both. {IF_NOISY * (not run.problem.is_noisy)}{TURN_OFF}"
         )
     if verdict.doubt:
         warn(f"{path} may hold stale values. {verdict.doubt} {TURN_OFF}")

@@ -6,7 +6,9 @@ import numpy as np
 
 from csemo._backends.contract import (
     BOUNDARIES,
+    GUIDED_STREAM,
     LIMIT,
+    MODELLED_STREAM,
     NO_LAW,
     FixedSize,
     Parameter,
@@ -27,6 +29,7 @@ from .laws import DEFAULT_STEP, StepLaw, TableLaw, checked_law, law_named
 MAX_ADAPTIVE_VARIABLES = 10_000
 MAX_ADAPTIVE_OBJECTIVES = 10_000
 """It keeps the best member in each objective, which takes 8 m**2 bytes."""
+MAX_MODELLED_VARIABLES = 500
 LEAST_RATE = 1e-9
 
 
@@ -109,6 +112,9 @@ def settings_of(
             raise ValueError(f"resample is not for {name}: each point that it proposes counts")
     elif problem.n > MAX_ADAPTIVE_VARIABLES:
         raise ValueError(f"the {name} algorithm takes up to {MAX_ADAPTIVE_VARIABLES:,} variables")
+    elif problem.n > MAX_MODELLED_VARIABLES and (name == "bayesian" or problem.is_noisy):
+        what = "noisy=True" if problem.is_noisy else "the bayesian algorithm"
+        raise ValueError(f"{what} takes up to {MAX_MODELLED_VARIABLES} variables")
     else:
         require_few_objectives(len(problem.senses(1)))
         starts = tuple(dict.fromkeys(starts))
@@ -125,8 +131,15 @@ def settings_of(
         boundary=checked_boundary(boundary, name, problem.lower, problem.upper),
         skip=flag(skip, "skip"),
         population=population,
+        least_stream=GUIDED_STREAM if problem.needs_a_guide else 1,
     )
-    settings = Settings(rules, starts, seed, flag(trace, "trace"), flag(history, "history"), own)
+    if rules.traits.never_repeats and problem.is_noisy:
+        rules = rules._replace(least_stream=MODELLED_STREAM)
+    # A guide's memory is the history.
+    history = flag(history, "history") or (
+        rules.traits.never_repeats and rules.stream >= GUIDED_STREAM
+    )
+    settings = Settings(rules, starts, seed, flag(trace, "trace"), history, own)
     if rules.skip and (reason := _against_skipping(problem, settings)):
         raise ValueError(f"skip=True {reason}")
     return settings

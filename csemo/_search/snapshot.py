@@ -3,7 +3,6 @@
 Reading trusts nothing: C code runs on what it returns.
 """
 
-from collections import OrderedDict
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,7 +18,7 @@ from csemo._problems.rudolph import RudolphBenchmark
 from csemo._problems.variables.named import checked_names
 from csemo._record import checkpoint
 from csemo._record.record import Record
-from csemo._record.row import Row
+from csemo._record.row import Finished
 from csemo._record.signature import Signature, described, filled_in, signature_of
 from csemo._record.version_2 import upgraded
 from csemo._results.trace import Moment
@@ -30,6 +29,7 @@ from csemo._version import __version__
 
 from .algorithms import Method
 from .algorithms.fixed_size import stored_population
+from .guides import guide_for
 from .laws import LAWS, law_named
 from .settings import Settings, settings_of
 
@@ -48,7 +48,7 @@ class Snapshot:
     starts_left: list[Point]
     trace: list[Moment]
     record: Record
-    finished: OrderedDict[Point, Row]
+    finished: Finished
     """Evaluations that are made, and not yet told."""
     signature: Signature | None = None
     stop_reason: str = "in_progress"
@@ -206,8 +206,11 @@ def _state(run: dict[str, Any], problem: IntegerProblem, settings: Settings) -> 
         None if run[key] is None else integer(run[key], key, 1, latest_hit)
         for key in ("first_hit", "origin_hit")
     )
+    m, guide = len(values[0]) if values else 0, guide_for(problem, settings, "reference")
     return State(
-        algorithm=algorithm_of(rules).checked_state(run, rules, len(values[0]) if values else 0),
+        algorithm=guide.checked_state(run, m)
+        if guide
+        else algorithm_of(rules).checked_state(run, rules, m),
         evaluations=evaluations,
         discarded=integer(run["discarded"], "discarded", 0, evaluations),
         first_hit=first_hit,

@@ -15,9 +15,9 @@ from csemo._problems.integer_problem import IntegerProblem
 from csemo._problems.problem import StartsLike
 from csemo._record.checkpoint import is_checkpoint, writing
 from csemo._record.earlier_results import Earlier, Evaluated, earlier_results
-from csemo._record.staleness import TURN_OFF, Verdict
+from csemo._record.staleness import IF_NOISY, TURN_OFF, Verdict
 from csemo._results.result import Result
-from csemo._support.arguments import flag
+from csemo._support.arguments import choice, flag
 from csemo._support.files import PathLike, path_of
 from csemo._support.seeds import Rng
 from csemo._support.user_warnings import warn
@@ -57,11 +57,12 @@ def solve(
     timeout: float | None = None,
     in_order: bool = True,
     retry_failed: bool = False,
+    algorithm: str = "adaptive",
 ) -> Result:
-    """Find as good a Pareto front as the evaluations allow, with the adaptive algorithm.
+    """Find as good a Pareto front as the evaluations allow.
 
-    It has no parameters, needs no bounds, and never evaluates a point twice. It is csemo's own, and
-    has none of the guarantees that the paper proves for `minimize`.
+    Its algorithms have no parameters, need no bounds, and evaluate a point twice only to average
+    noise. They have none of the guarantees that the paper proves for `minimize`.
 
     Parameters
     ----------
@@ -69,6 +70,9 @@ def solve(
         A `Problem`, or a function such as a `Command`. For a function, `x0`, `bounds`, `maximize`,
         `constraints` and `as_array` are as for `minimize`. So are `rng`, `progress`, `trace` and
         `backend`.
+    algorithm
+        "adaptive" takes microseconds to choose a point. "bayesian" takes some hundredths of a
+        second, and finds more within the first few hundred evaluations.
     max_evaluations
         A stop rule. `max_seconds`, `callback` and `callback_every` are others, as for `minimize`.
         A run also stops once no point within the bounds is left.
@@ -94,7 +98,8 @@ def solve(
         of a checkpoint or of a CSV file, a DataFrame with the columns of `to_frame`, or (X, F) or
         (X, F, G) with a row for each point.
     history
-        Keep all evaluated points, as `Result.history`.
+        Keep all evaluated points, as `Result.history`. Only the adaptive algorithm on plain
+        integers can do without.
     checkpoint
         A file that takes each evaluation as it ends, and the whole state each `checkpoint_seconds`.
         If it exists, the run goes on from it. `load` opens it without the problem.
@@ -117,7 +122,8 @@ def solve(
     problem = problem_of(Description(fun, x0, bounds, maximize, constraints, as_array), backend)
     if problem.fun is None:
         raise ValueError("fun is None: pass an objective, or use an Optimizer's ask() and tell()")
-    settings = settings_of(problem, algorithm="adaptive", rng=rng, trace=trace, history=history)
+    name = choice(algorithm, "algorithm", ("adaptive", "bayesian"))
+    settings = settings_of(problem, algorithm=name, rng=rng, trace=trace, history=history)
     stops = max_evaluations, max_seconds, callback, callback_every
     schedule = schedule_of(*stops, progress, checkpoint, checkpoint_seconds)
     skips, verify, path = skips_errors(on_error), flag(verify, "verify"), schedule.checkpoint
@@ -166,7 +172,7 @@ def _begin_with(earlier: Earlier, run: Run, retry_failed: bool) -> None:
     run.record.recalled, run.record.fingerprint = len(rows), earlier.fingerprint
     for row in rows:
         run.recall(row)
-    run.failed_before = {row.x for row in run.record.failed}
+    run.note_failures()
 
 
 def _require_fresh(run: Run, evaluator: Evaluator, source: str, earlier: Earlier | None) -> None:
@@ -184,7 +190,7 @@ def _require_fresh(run: Run, evaluator: Evaluator, source: str, earlier: Earlier
             )
         raise ValueError(
             f"{source} has values that the objective does not give: {verdict.difference}. "
-            f"{' '.join([*hints, 'If the objective is noisy,'])} {TURN_OFF}"
+            f"{' '.join([*hints, IF_NOISY * (not run.problem.is_noisy)])}{TURN_OFF}"
         )
     if verdict.doubt:
         warn(f"{source} may hold stale values. {verdict.doubt} {TURN_OFF}")

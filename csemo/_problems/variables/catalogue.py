@@ -122,6 +122,15 @@ class Catalogue(Scale):
         return [place for v in near for place in self._by_meaning[v]]
 
 
+class Options(Catalogue):
+    """Values with no order. They are sorted by their text, so the user's order has no effect."""
+
+    is_ordered = False
+
+    def description(self) -> dict[str, Any]:
+        return {**super().description(), "choice": True}
+
+
 def _key(value: object) -> Hashable:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()

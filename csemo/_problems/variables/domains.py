@@ -1,17 +1,18 @@
 """The ways in which users say what values a variable may take."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeAlias, final
 
 import numpy as np
 
 from csemo._backends.contract import ValueArray
-from csemo._support.arguments import is_sequence, plain, shown
-from csemo._support.exact_json import untagged
+from csemo._support.arguments import flag, is_sequence, plain, shown
+from csemo._support.exact_json import tagged, untagged
 
 from ..bounds import checked_box
-from .catalogue import Catalogue
+from .catalogue import Catalogue, Options
+from .reals import real_scale
 from .scales import Consecutive, Scale, Strided
 
 
@@ -20,15 +21,66 @@ from .scales import Consecutive, Scale, Strided
 class Integers:
     """All integers from `lower` to `upper`, both included. None means no bound.
 
+    With `log`, 10 to 100 gets as much of the search as 1,000 to 10,000.
+
     >>> Integers(lower=1)
     Integers(lower=1, upper=None)
     """
 
     lower: float | None = None
     upper: float | None = None
+    _: KW_ONLY
+    log: bool = False
+
+    def __post_init__(self) -> None:
+        if flag(self.log, "log") and _span("Integers", self.lower, self.upper)[0] < 1:
+            raise ValueError(f"log=True needs a lower bound of 1 or more, not {self.lower}")
+
+    def __repr__(self) -> str:
+        return f"Integers(lower={self.lower!r}, upper={self.upper!r}{', log=True' * self.log})"
 
 
-Domain: TypeAlias = Integers | Sequence[object] | ValueArray
+@final
+@dataclass(frozen=True)
+class Reals:
+    """The real numbers from `lower` to `upper`, both included.
+
+    With `log`, 0.01 to 0.1 gets as much of the search as 1 to 10. With `step=0.1`, the values are
+    0.1, 0.2 and 0.3, just as one would type them. Without it, `solve` resolves a millionth of the
+    range, and `minimize` a thousandth. A start or an earlier result may have any value.
+
+    >>> Reals(0.001, 10, log=True)
+    Reals(lower=0.001, upper=10, log=True, step=None)
+    """
+
+    lower: float
+    upper: float
+    _: KW_ONLY
+    log: bool = False
+    step: float | None = None
+
+    def __post_init__(self) -> None:
+        real_scale(self.lower, self.upper, flag(self.log, "log"), self.step)
+
+
+@final
+@dataclass(frozen=True)
+class Choice:
+    """Values that have no order, such as names. A plain list is searched as an ordered one.
+
+    >>> Choice(["fifo", "edf", "fair"]).values
+    ('fifo', 'edf', 'fair')
+    """
+
+    values: Iterable[object]
+
+    def __post_init__(self) -> None:
+        if isinstance(self.values, str | bytes) or not isinstance(self.values, Iterable):
+            raise TypeError(f"values must be a list of the options, not {shown(self.values)}")
+        object.__setattr__(self, "values", tuple(_listed(list(self.values), "values")))
+
+
+Domain: TypeAlias = Integers | Reals | Choice | Sequence[object] | ValueArray
 
 
 def scale_of(domain: object, name: str) -> Scale:
@@ -39,11 +91,15 @@ def scale_of(domain: object, name: str) -> Scale:
             return Strided(domain, *_span(name, 0, (domain[-1] - domain[0]) // domain.step))
         domain = Integers(domain.start, domain.stop - 1)
     if isinstance(domain, Integers):
-        return Consecutive(*_span(name, domain.lower, domain.upper))
+        return Consecutive(*_span(name, domain.lower, domain.upper), bool(domain.log))
+    if isinstance(domain, Reals):
+        return real_scale(domain.lower, domain.upper, bool(domain.log), domain.step)
+    if isinstance(domain, Choice):
+        return Options(sorted(domain.values, key=lambda value: repr(tagged(value))))
     values = plain(domain)
     if not is_sequence(values):
         raise TypeError(
-            f"{name} must be a range, an ordered list of values or csemo.Integers, "
+            f"{name} must be a range, an ordered list of values, csemo.Integers, Reals or Choice, "
             f"not {shown(domain)}"
         )
     if isinstance(values, tuple) and len(values) == 2 and not isinstance(values[0], str | bool):
@@ -51,22 +107,33 @@ def scale_of(domain: object, name: str) -> Scale:
             f"{name} is {values}, which may mean two values or two bounds: "
             f"write {list(values)} or csemo.Integers{values}"
         )
+    return Catalogue(_listed(values, name))
+
+
+def _listed(values: Sequence[object], name: str) -> list[object]:
     if not values:
         raise ValueError(f"{name} is empty")
     listed = [v.item() if isinstance(v, np.generic) else v for v in values]
     simple = [v for v in listed if isinstance(v, int | float | str)]
     if len(set(simple)) < len(simple) or any(v != v for v in simple):
         raise ValueError(f"{name} lists a value twice, or a NaN: {shown(values)}")
-    return Catalogue(listed)
+    return listed
 
 
 def described_scale(description: Mapping[str, Any], lower: int, upper: int) -> Scale:
     """The scale that a file describes, for coordinates within these bounds."""
     scale: Scale = Consecutive(lower, upper)
-    if "range" in description:
+    log = flag(description.get("log", False), "log")
+    if "reals" in description:
+        low, high = description["reals"]
+        scale = real_scale(low, high, log, description["step"])
+    elif log:
+        scale = scale_of(Integers(lower, upper, log=True), "a variable")
+    elif "range" in description:
         scale = scale_of(range(*description["range"]), "a range")
     elif "values" in description:
-        scale = Catalogue(list(map(untagged, description["values"])), description["values"])
+        kind = Options if description.get("choice") else Catalogue
+        scale = kind(list(map(untagged, description["values"])), description["values"])
     if (scale.lower, scale.upper) != (lower, upper):
         raise ValueError("a variable does not fit its bounds")
     return scale

@@ -2,18 +2,34 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
+from csemo._backends.contract import LIMIT
 from csemo._support.arguments import plain, shown, whole
 from csemo._support.cells import Cell, UnclearValue
+
+from ..bounds import middle
+from .axes import Axis, Logarithmic, plain_axis
 
 SPREADSHEET_DIGITS = 11
 """A spreadsheet shows, and saves, a longer whole number as 1.23457E+11."""
 
 
+class Detail(NamedTuple):
+    """How finely a run's cells divide a variable."""
+
+    of_reals: int
+    of_logs: int
+
+
+FINE, COARSE = Detail(10**6, 2**50), Detail(1000, 1000)
+"""For `solve`, which takes steps of all sizes; and for the laws, whose steps are mostly short."""
+
+
 class Scale(ABC):
     lower: int
     upper: int
+    is_ordered = True
 
     @abstractmethod
     def value(self, place: int) -> object: ...
@@ -29,6 +45,13 @@ class Scale(ABC):
     def description(self) -> dict[str, Any]:
         """As JSON."""
 
+    def axis(self, start: int, detail: Detail) -> Axis:
+        return plain_axis(self.lower, self.upper, start)
+
+    def middle(self) -> int:
+        axis = self.axis(0, COARSE)
+        return axis.place(0.5) if axis.has_own_cells else middle((self.lower,), (self.upper,))[0]
+
     def stored(self, place: int) -> Any:
         """The value as JSON."""
         return self.value(place)
@@ -43,6 +66,12 @@ class Consecutive(Scale):
 
     lower: int
     upper: int
+    log: bool = False
+
+    def axis(self, start: int, detail: Detail) -> Axis:
+        if self.log and self.upper < LIMIT:  # an open axis is logarithmic anyway
+            return Logarithmic(self.lower, self.upper, self.lower, detail.of_logs)
+        return plain_axis(self.lower, self.upper, start)
 
     def value(self, place: int) -> int:
         return place
@@ -55,7 +84,7 @@ class Consecutive(Scale):
         return number
 
     def description(self) -> dict[str, Any]:
-        return {}
+        return {"log": True} if self.log else {}
 
 
 @dataclass(frozen=True)

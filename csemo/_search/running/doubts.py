@@ -6,8 +6,8 @@ from contextlib import suppress
 import numpy as np
 
 from csemo._backends.contract import IntArray, Point
-from csemo._record.record import Record
-from csemo._record.staleness import TURN_OFF, agree
+from csemo._problems.space import MAX_TRIES
+from csemo._record.staleness import IF_NOISY, TURN_OFF, agree
 from csemo._results.result import Result
 from csemo._support.arguments import shown
 
@@ -29,10 +29,11 @@ def doubts_about(run: Run, is_remote: bool = False) -> list[str]:
         doubts.append(
             f"The front holds x = {shown(problem.as_named(x))} more than once, with different "
             "values. So the objective is noisy or keeps a state, and the front favours lucky "
-            f"evaluations. {TURN_OFF}"
+            f"evaluations. solve averages the noise of a csemo.Problem(..., noisy=True). "
+            + TURN_OFF
         )
     last = run.engine.last_feasible or run.last_feasible
-    if last and problem.constraints:
+    if last and problem.constraints and not problem.is_noisy:
         x, before = last
         after = before
         with suppress(*[Exception] * is_remote):  # they may need their worker
@@ -40,12 +41,18 @@ def doubts_about(run: Run, is_remote: bool = False) -> list[str]:
         if not agree(after, before):
             doubts.append(
                 f"constraints gave {shown(before)} at x = {shown(problem.as_named(x))}, and now "
-                f"gives {shown(after)}, so the front may be infeasible. {ORDER} {TURN_OFF}"
+                f"gives {shown(after)}, so the front may be infeasible. {ORDER} {IF_NOISY}{TURN_OFF}"
             )
     return doubts
 
 
-def limits_met(result: Result, record: Record) -> Iterator[str]:
+def limits_met(result: Result, run: Run) -> Iterator[str]:
+    record = run.record
+    if result.stop_reason == "exhausted" and run.guide and run.guide.has_given_up:
+        yield (
+            f"The run stopped since {MAX_TRIES:,} tries gave no new point that is allowed. There "
+            "may be more, so the front may not be exact."
+        )
     if result.stop_reason == "memory_limit":
         yield (
             f"The run stopped at its memory limit, with {result.evaluations:,} evaluations and "

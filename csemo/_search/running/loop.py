@@ -107,7 +107,7 @@ class Loop:
     def advance(self, schedule: Schedule, seconds: float, caller: Caller | None) -> bool:
         """For one slice of time. True if the callback stopped the run meanwhile."""
         run = self.run
-        engine_can = self.evaluator.is_plain and not (run.finished or run.driver)
+        engine_can = self.evaluator.is_plain and not (run.finished or run.guide)
         if run.queue or not engine_can:
             self.step(schedule, time.monotonic() + seconds, proposes=not engine_can)
             return False
@@ -182,7 +182,7 @@ class Loop:
         return row is not None
 
     def record(self, row: Row) -> None:
-        self.run.finished[row.x] = row
+        self.run.finished.add(row)
         if self.journal:
             self.journal.append(self.journal.lines.line(row))
 
@@ -219,7 +219,7 @@ class Loop:
         for doubt in doubts_about(self.run, is_remote) if self.verify else ():
             warn(doubt)
         result = self.run.result(self.stop_reason)
-        for remark in limits_met(result, self.run.record):
+        for remark in limits_met(result, self.run):
             warn(remark)
         return result
 
@@ -271,5 +271,5 @@ class Loop:
     def save_to(self, file: checkpoint.Writer) -> None:
         snapshot, is_serial = self.run.snapshot(), self.evaluator.tasks is None
         head = head_of(snapshot, self.stop_reason)
-        file.save(head, snapshot.record, list(snapshot.finished.values()), is_serial)
+        file.save(head, snapshot.record, snapshot.finished.rows(), is_serial)
         self.own_files.add(file.path.resolve())

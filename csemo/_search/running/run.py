@@ -1,9 +1,10 @@
 """One run: an engine, and the points that wait for their evaluation outside it."""
 
-from collections import OrderedDict, deque
+from collections import deque
 from collections.abc import Iterable
 from contextlib import suppress
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -23,8 +24,9 @@ from csemo._backends.contract import (
 from csemo._problems.integer_problem import IntegerProblem
 from csemo._problems.native.c_objective import failure
 from csemo._problems.returned_values import unchecked_values
+from csemo._problems.space import Space
 from csemo._record.record import BLOCK, Record
-from csemo._record.row import Row, extras_of
+from csemo._record.row import Row, extras_of, finished_of
 from csemo._results.fronts import sorted_front
 from csemo._results.names import Names
 from csemo._results.result import Result
@@ -32,12 +34,15 @@ from csemo._results.trace import Moment, next_mark, trace_of
 from csemo._support.arguments import nearest_float, shown
 from csemo._support.ctrl_c import ctrl_c_held_back
 
-from ..algorithms.own import Driver
+from ..guides import guide_for
+from ..guides.solver import OPENING
 from ..settings import Settings, require_few_objectives
 from ..snapshot import Snapshot
 from .overflow_warning import OverflowWatch
 
 NO_LIMIT = 2**62
+MAX_LOST = 5000
+"""Evaluations, after which a run in which all has failed is left to its engine again."""
 
 
 class Run:
@@ -60,26 +65,29 @@ class Run:
         """Proposed, and not yet told: starts, the workers' window, and a point that raised."""
         self.pending = _counted(snapshot.pending if snapshot else [])
         """Asked for, and not yet told."""
-        self.finished = snapshot.finished if snapshot else OrderedDict[Point, Row]()
+        self.finished = snapshot.finished if snapshot else finished_of((), problem.is_noisy)
         """Evaluated, and not yet told."""
         self.starts_left = _counted(snapshot.starts_left if snapshot else settings.starts)
         self.trace = list(snapshot.trace) if snapshot else []
-        self._record = snapshot.record if snapshot else Record(problem.n, settings.logged)
-        self.failed_before = {row.x for row in snapshot.record.failed} if snapshot else set()
+        self._record = (
+            snapshot.record if snapshot else Record(problem.n, settings.logged, problem.is_noisy)
+        )
+        self.failed_before: set[Point] = set()
         self.remarks: list[Row] = []
         """Those rows in the engine's log that hold more than numbers."""
         self.asks = self.engine_logs = False
         self.last_feasible: tuple[Point, Values] | None = None
         """A point at which `constraints` was called before `fun`, and what it returned."""
 
+        self.guide = guide_for(problem, settings, backend)
         self.general_engine: GeneralEngine | None = None
         self.engine = self.pick_engine([*self.queue, *(snapshot.state.points if snapshot else ())])
         if snapshot:
-            self.engine.restore(snapshot.state)
-        self.driver: Driver | None = None
-        """Proposes in place of the engine."""
-        if settings.own:
-            self.driver = Driver(settings.own, settings.rules, settings.seed, self.general())
+            self.note_failures()
+            if self.guide:
+                self.guide.resume(snapshot.state, snapshot.record.rows())
+            else:
+                self.engine.restore(snapshot.state)
         self.overflow: OverflowWatch | None = None
         if problem.int64_cause:
             self.overflow = OverflowWatch(problem.int64_cause, settings, backend)
@@ -98,6 +106,11 @@ class Run:
     def recalled(self) -> int:
         return self._record.recalled
 
+    def note_failures(self) -> None:
+        """Those so far. Another row for such a point is a retry, which does not count."""
+        if not self.problem.is_noisy:
+            self.failed_before = {row.x for row in self.record.failed}
+
     def pick_engine(self, points: list[Point]) -> Engine:
         """The one place that asks what kind of problem this is."""
         benchmark, s = self.problem.benchmark, self.settings
@@ -109,8 +122,9 @@ class Run:
 
     def new_general_engine(self) -> GeneralEngine:
         s = self.settings
-        rules = s.rules._replace(algorithm="gsemo", law="unit") if s.own else s.rules
-        return backend_named(self.backend).Engine(rules, s.seed, s.starts, self.problem.target)
+        if self.guide:
+            return cast("GeneralEngine", self.guide)
+        return backend_named(self.backend).Engine(s.rules, s.seed, s.starts, self.problem.target)
 
     def general(self) -> GeneralEngine:
         """The engine, after the run has left the benchmark's own, if it was on that."""
@@ -177,10 +191,19 @@ class Run:
 
     def count(self, row: Row, queued: bool) -> None:
         """Tell the engine the evaluation of the first queued point, or of a pending one."""
+        if self.guide and not self.guide.settings.own:
+            with ctrl_c_held_back():
+                return self.count_now(row, queued)
+        return self.count_now(row, queued)
+
+    def count_now(self, row: Row, queued: bool) -> None:
         engine, before, x = self.engine, self.engine.evaluations, row.x
         fresh = self.ready_for(row)
         try:
-            engine.offer(x, row.f, row.g)
+            if self.guide:
+                self.guide.enter(row)
+            else:
+                engine.offer(x, row.f, row.g)
         finally:
             # Ctrl-C lands at calls. There is none here, so a point is never counted twice.
             if engine.evaluations > before:
@@ -195,8 +218,6 @@ class Run:
                     del self.pending[x]
                 if x in self.starts_left and self.starts_left[x] > 0:
                     self.starts_left[x] -= 1
-        if self.driver:
-            self.driver.learn(x, row.f)
 
     def ready_for(self, row: Row) -> list[Row]:
         """The list that takes the row once the engine has."""
@@ -230,7 +251,7 @@ class Run:
 
     def enter_all_finished(self) -> None:
         """Out of turn."""
-        for row in list(self.finished.values()):
+        for row in self.finished.rows():
             with suppress(ValueError):
                 self.enter(row)
         self.finished.clear()
@@ -238,7 +259,10 @@ class Run:
     def recall(self, row: Row) -> None:
         """Tell the engine an evaluation that does not count: an earlier one, or a retry."""
         fresh = self.ready_for(row)
-        self.general().recall(row.x, row.f, row.g)
+        if self.guide:
+            self.guide.enter(row, counts=False)
+        else:
+            self.general().recall(row.x, row.f, row.g)
         fresh.append(row)
         if row.x in self.queue:
             self.queue.remove(row.x)
@@ -262,9 +286,28 @@ class Run:
         """Try to queue a new point. Offspring that need no evaluation count, up to `limit`."""
         self.note_moment()
         size, limits = len(self.queue), [self.next_halt(limit)]
-        proposer = self.driver or self.general()
-        self.queue.extend(filter(None, map(proposer.propose, limits)))  # no room for Ctrl-C
+        if self.guide and not self.settings.own:
+            with ctrl_c_held_back():
+                self.queue.extend(filter(None, map(self.guide.propose, limits)))
+        elif not self.engine.size and (x := self.anywhere_if_lost()):
+            self.queue.append(x)
+        else:
+            self.queue.extend(
+                filter(None, map(self.general().propose, limits))
+            )  # no room for Ctrl-C
         return len(self.queue) > size
+
+    def anywhere_if_lost(self) -> Point | None:
+        """While all has failed, the adaptive algorithm would keep to the start's surroundings."""
+        s, now = self.settings, self.engine.evaluations
+        is_lost = self.engine.violation is None and now > OPENING["adaptive"]
+        if not (is_lost and s.rules.algorithm == "adaptive" and now <= MAX_LOST):
+            return None
+        key = 4, now + len(self.queue)
+        rng = np.random.default_rng(np.random.SeedSequence(s.seed, spawn_key=key))
+        known = {row.x for row in self.record.failed}.union(self.queue, self.pending)
+        points = Space(self.problem.scales, s.starts[0]).random_points(rng, 1)
+        return next((x for x in points if x not in known), None)
 
     def ask(self) -> Point:
         engine = self.general()
@@ -285,7 +328,7 @@ class Run:
         problem = self.problem
         converts = problem.variables or problem.as_array or problem.read
         checks = problem.constrained or problem.is_built_in or not self.asks
-        notes = self.settings.traced or self.settings.logged or self.driver
+        notes = self.settings.traced or self.settings.logged or self.guide
         if converts or checks or notes or any(self.starts_left.values()):
             return None
         return self.general().express(turn, self.queue, self.pending)
@@ -345,6 +388,9 @@ class Run:
         _, first_hit, origin_hit = engine.coverage
         record = self.record if with_history else self._record
         history = record.history(problem, names) if with_history and record.has_history else None
+        errors, counts = (
+            self.guide.spread_of(map(tuple, X.tolist())) if self.guide else (None, None)
+        )
         return Result._of(
             X=problem.table(X),
             F=F,
@@ -366,13 +412,15 @@ class Run:
             stream_version=self.settings.stream,
             failures=record.failures,
             history=history,
+            standard_errors=errors,
+            counts=counts,
             maximize=problem.senses(F.shape[1]),
             _names=names.plain(),
             _fingerprint=record.fingerprint,
         )
 
     def snapshot(self) -> Snapshot:
-        if self.driver:
+        if self.settings.own:
             raise ValueError(
                 "a checkpoint cannot hold an algorithm of your own, since it holds no objects. "
                 "A sweep keeps each finished run"

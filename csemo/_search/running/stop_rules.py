@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 from typing import NamedTuple
 
+from csemo._problems.space import MAX_ENUMERATED
 from csemo._support.arguments import flag, function, integer, real
 from csemo._support.files import path_of, require_place
 
@@ -17,8 +18,6 @@ SLICE = 0.05
 MAX_POINTS = 10**8
 """That the adaptive algorithm remembers: a table of 1.1 GiB."""
 MAX_FRONT_BYTES = 2**30
-MAX_ENUMERATED = 10**6
-"""In a box of so few points, the adaptive algorithm needs no stop rule."""
 
 
 class Schedule(NamedTuple):
@@ -74,13 +73,19 @@ class Schedule(NamedTuple):
 def _soon_exhausted(run: Run) -> bool:
     rules = run.settings.rules
     sizes = (upper - lower + 1 for lower, upper in zip(rules.lower, rules.upper, strict=True))
-    return rules.traits.never_repeats and math.prod(sizes) <= MAX_ENUMERATED
+    return (
+        rules.traits.never_repeats
+        and not run.problem.is_noisy
+        and math.prod(sizes) <= MAX_ENUMERATED
+    )
 
 
 def room_left(run: Run, memory: int) -> int:
     """Evaluations that surely fit the adaptive algorithm's memory. The paper's have no limit."""
     if not run.settings.rules.traits.never_repeats:
         return NO_LIMIT
+    if run.guide and run.record.room <= 0:
+        return 0
     engine = run.engine
     members = memory // (8 * run.problem.n + 32 * (engine.n_objectives or 1) + 64)
     return min(MAX_POINTS - engine.evaluations - run.recalled, members - engine.size)

@@ -12,8 +12,9 @@ from csemo._evaluation.evaluator import Evaluator
 from csemo._evaluation.failures import USER_ERRORS, described
 from csemo._problems.integer_problem import IntegerProblem
 from csemo._record.fingerprint import Fingerprint, changed_parts
+from csemo._record.noisy_staleness import verdict_on_noisy
 from csemo._record.row import Row
-from csemo._record.staleness import LEAST_SECONDS, TURN_OFF, Verdict, verdict_on
+from csemo._record.staleness import IF_NOISY, LEAST_SECONDS, TURN_OFF, Verdict, verdict_on
 from csemo._support.arguments import shown
 from csemo._support.user_warnings import warn
 from csemo.study._folder import details
@@ -44,13 +45,13 @@ def require_fresh(store: Store, problems: Problems, jobs: dict[str, Job], skips:
         if may_differ and not difference and not is_noisy:
             difference = _other_run(store, settings, jobs)
         message = f"{folder} holds values that the objective does not give: {difference}."
-        if difference and not is_noisy:
+        if difference and (problem.is_noisy or not is_noisy):
             raise StudyError(
                 f"{message} So the objective differs from the one that made them. Choose another "
-                f"folder. If it is noisy, {TURN_OFF}"
+                f"folder. {IF_NOISY * (not problem.is_noisy)}{TURN_OFF}"
             )
         if difference:
-            warn(f"{message} It is noisy, so a change of it would go unnoticed. {TURN_OFF}")
+            warn(f"{message} Its noise would hide a change. {IF_NOISY}{TURN_OFF}")
         if verdict.doubt:
             warn(f"{folder} may hold stale values. {verdict.doubt} {TURN_OFF}")
         now["fingerprint"] = verdict.fingerprint
@@ -89,6 +90,8 @@ def _verdict(
     skips: bool,
 ) -> Verdict:
     evaluate = Evaluator(problem, skips_errors=skips).rows_at
+    if problem.is_noisy:
+        return verdict_on_noisy(problem, list(members.values()), before, now, evaluate)
     return verdict_on(problem, list(members.values()), [], before, now, evaluate)
 
 

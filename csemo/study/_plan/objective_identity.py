@@ -39,6 +39,8 @@ def identity(given: Description, problem: IntegerProblem, resample: bool) -> dic
 
 def values_at_x0(problem: IntegerProblem, backend: str, skips_errors: bool, looks: int) -> object:
     """A second look tells a noisy objective. None if a start fails."""
+    if problem.is_noisy:
+        return NOISY
     seen, call = [], Call(problem, skips_errors)
     for _ in range(looks):
         run = Run(problem, settings_of(problem, rng=0), backend)

@@ -1,0 +1,185 @@
+"""How the search moves along a variable. It need not know what a place stands for.
+
+A *position* is a real number for models, from 0 to 1 if the variable has both bounds. A *cell* is
+an integer for the engines. Equal distances in either get equal shares of the search.
+"""
+
+import math
+import struct
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from csemo._backends.contract import LIMIT, FloatArray
+
+OPEN_WIDTH = 5.0
+"""On an open axis, one unit of position is a factor of e**5 in the distance from the start."""
+
+
+class Axis(ABC):
+    lower: int
+    upper: int
+    """The places."""
+    is_closed, is_ordered, has_own_cells = True, True, False
+
+    @abstractmethod
+    def position(self, place: int) -> float: ...
+
+    @abstractmethod
+    def place(self, position: float) -> int: ...
+
+    @abstractmethod
+    def snapped(self, positions: FloatArray) -> FloatArray:
+        """Moved to those of places."""
+
+    @property
+    def cells(self) -> tuple[int, int]:
+        return self.lower, self.upper
+
+    def cell(self, place: int) -> int:
+        return place
+
+    def place_in(self, cell: int) -> int:
+        return cell
+
+    def _inside(self, place: int) -> int:
+        return min(max(place, self.lower), self.upper)
+
+
+@dataclass(frozen=True)
+class Even(Axis):
+    lower: int
+    upper: int
+
+    def position(self, place: int) -> float:
+        return (place - self.lower + 0.5) / (self.upper - self.lower + 1)
+
+    def place(self, position: float) -> int:
+        return self._inside(self.lower + int(position * (self.upper - self.lower + 1)))
+
+    def snapped(self, positions: FloatArray) -> FloatArray:
+        count = float(self.upper - self.lower + 1)
+        return np.asarray((np.floor(positions * count).clip(0, count - 1) + 0.5) / count)
+
+
+@dataclass(frozen=True)
+class Unordered(Even):
+    """The engines know neighbours, so each run gives them the values in an order of its own."""
+
+    order: tuple[int, ...]
+    is_ordered, has_own_cells = False, True
+
+    def cell(self, place: int) -> int:
+        return self.order.index(place)
+
+    def place_in(self, cell: int) -> int:
+        return self.order[cell]
+
+
+@dataclass(frozen=True)
+class Open(Axis):
+    """Even near the start, and logarithmic far from it."""
+
+    lower: int
+    upper: int
+    start: int
+    is_closed = False
+
+    @property
+    def _unit(self) -> float:
+        return max(4.0, abs(self.start) / 2)
+
+    def position(self, place: int) -> float:
+        return 0.5 + math.asinh((place - self.start) / self._unit) / OPEN_WIDTH
+
+    def place(self, position: float) -> int:
+        turns = min(max((position - 0.5) * OPEN_WIDTH, -50), 50)
+        return self._inside(self.start + round(self._unit * math.sinh(turns)))
+
+    def snapped(self, positions: FloatArray) -> FloatArray:
+        offsets = np.rint(self._unit * np.sinh(np.clip((positions - 0.5) * OPEN_WIDTH, -50, 50)))
+        offsets = offsets.clip(float(self.lower - self.start), float(self.upper - self.start))
+        snapped: FloatArray = 0.5 + np.arcsinh(offsets / self._unit) / OPEN_WIDTH
+        return snapped
+
+
+class _InCells(Axis):
+    """Its cells divide the positions evenly."""
+
+    count: int
+    has_own_cells = True
+
+    @property
+    def cells(self) -> tuple[int, int]:
+        return 0, self.count
+
+    def cell(self, place: int) -> int:
+        return min(max(round(self.position(place) * self.count), 0), self.count)
+
+    def place_in(self, cell: int) -> int:
+        return self.place(cell / max(self.count, 1))
+
+
+class Logarithmic(_InCells):
+    """For evenly spaced values, of which the least is `first` times their spacing."""
+
+    def __init__(self, lower: int, upper: int, first: float, most_cells: int) -> None:
+        self.lower, self.upper, self.first = lower, upper, first
+        self.low, high = max(first - 0.5, first / 2), first + (upper - lower) + 0.5
+        self.span = math.log1p((first - self.low + (upper - lower) + 0.5) / self.low)
+        self.count = min(math.ceil(1.5 * high * self.span), most_cells)  # each value has a cell
+
+    def position(self, place: int) -> float:
+        return math.log1p((self.first - self.low + (place - self.lower)) / self.low) / self.span
+
+    def place(self, position: float) -> int:
+        offset = self.low * math.expm1(position * self.span) - (self.first - self.low)
+        return self._inside(self.lower + round(offset))
+
+    def snapped(self, positions: FloatArray) -> FloatArray:
+        offsets = np.rint(self.low * np.expm1(positions * self.span) - (self.first - self.low))
+        offsets = offsets.clip(0, float(self.upper - self.lower))
+        snapped: FloatArray = np.log1p((offsets + (self.first - self.low)) / self.low) / self.span
+        return snapped
+
+
+class Continuous(_InCells):
+    """The places are doubles. Those that it picks have no more digits than tell cells apart."""
+
+    def __init__(self, low: float, high: float, log: bool, count: int) -> None:
+        self.low, self.high, self.log = low, high, log
+        self.lower, self.upper = place_of_double(low), place_of_double(high)
+        self.count = min(count, self.upper - self.lower)
+        self.ends = (math.log(low), math.log(high)) if log else (low, high)
+        self.half = self.ends[1] / 2 - self.ends[0] / 2  # the whole may overflow
+
+    def position(self, place: int) -> float:
+        value = math.log(double_at(place)) if self.log else double_at(place)
+        return (value / 2 - self.ends[0] / 2) / self.half if self.half else 0.5
+
+    def place(self, position: float) -> int:
+        if not 0 < position < 1 or not self.half:
+            return self.lower if position < 0.5 else self.upper
+        value = self.ends[0] * (1 - position) + self.ends[1] * position
+        value = math.exp(value) if self.log else value
+        spacing = self.half / self.count * 2 * (value if self.log else 1)
+        digits = -math.floor(math.log10(max(spacing, 5e-324)) + 1e-9)
+        return self._inside(place_of_double(round(value, digits)))
+
+    def snapped(self, positions: FloatArray) -> FloatArray:
+        return positions.clip(0, 1)
+
+
+def place_of_double(value: float) -> int:
+    """Doubles in their order are consecutive integers."""
+    bits: int = struct.unpack("q", struct.pack("d", abs(value)))[0]
+    return -bits if value < 0 else bits
+
+
+def double_at(place: int) -> float:
+    return math.copysign(struct.unpack("d", struct.pack("q", abs(place)))[0], place)
+
+
+def plain_axis(lower: int, upper: int, start: int) -> Axis:
+    return Open(lower, upper, start) if lower == -LIMIT or upper == LIMIT else Even(lower, upper)

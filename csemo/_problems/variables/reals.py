@@ -1,0 +1,123 @@
+"""The scales of real variables."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from csemo._support.arguments import BOOLS, REALS, nearest_float, plain, shown
+from csemo._support.cells import Cell, UnclearValue
+
+from .axes import Axis, Continuous, Even, Logarithmic, double_at, place_of_double
+from .catalogue import ROUNDING
+from .scales import Detail, Scale
+
+MAX_STEPS = 10**14
+"""Then each value has a double of its own."""
+
+
+@dataclass(frozen=True)
+class Doubles(Scale):
+    """Any double between two, so that a value from elsewhere is kept as it is."""
+
+    low: float
+    high: float
+    log: bool
+
+    def __post_init__(self) -> None:
+        vars(self).update(lower=place_of_double(self.low), upper=place_of_double(self.high))
+
+    def axis(self, start: int, detail: Detail) -> Axis:
+        return Continuous(self.low, self.high, self.log, detail.of_reals)
+
+    def value(self, place: int) -> float:
+        return double_at(place)
+
+    def place(self, value: object, name: str) -> int:
+        number = _real(value, name)
+        inside = min(max(number, self.low), self.high)
+        if not math.isclose(number, inside, rel_tol=ROUNDING):
+            raise ValueError(f"{name} is {number}, which is not from {self.low} to {self.high}")
+        return place_of_double(inside)
+
+    def description(self) -> dict[str, Any]:
+        return {"reals": [self.low, self.high], "log": self.log, "step": None}
+
+
+@dataclass(frozen=True)
+class Steps(Scale):
+    """The values are added up as decimals, so three steps of 0.1 give 0.3."""
+
+    low: float
+    high: float
+    log: bool
+    step: float
+
+    def __post_init__(self) -> None:
+        first, step = self._decimals
+        count = (Fraction(repr(self.high)) - first) / step
+        if max(abs(self.low), abs(self.high)) > MAX_STEPS * step:
+            raise ValueError(f"step = {self.step} is too small to tell values apart: leave it out")
+        if abs(count - round(count)) > 1e-6 or (count and not round(count)):
+            ends = [float(first + k * step) for k in (math.floor(count), math.ceil(count))]
+            raise ValueError(
+                f"step = {self.step} does not lead from {self.low} to {self.high}: "
+                f"upper could be {ends[0]} or {ends[1]}"
+            )
+        vars(self).update(lower=0, upper=round(count))
+
+    @cached_property
+    def _decimals(self) -> tuple[Fraction, Fraction]:
+        return Fraction(repr(self.low)), Fraction(repr(self.step))
+
+    def axis(self, start: int, detail: Detail) -> Axis:
+        if self.log:
+            return Logarithmic(0, self.upper, self.low / self.step, detail.of_logs)
+        return Even(0, self.upper)
+
+    def value(self, place: int) -> float:
+        first, step = self._decimals
+        return self.high if place == self.upper else float(first + place * step)
+
+    def place(self, value: object, name: str) -> int:
+        number = _real(value, name)
+        steps = (
+            Fraction(min(max(number, self.low), self.high)) - self._decimals[0]
+        ) / self._decimals[1]
+        place = min(round(steps), self.upper)
+        if not math.isclose(number, self.value(place), rel_tol=ROUNDING, abs_tol=1e-6 * self.step):
+            raise ValueError(
+                f"{name} is {number}, which is not on the steps of {self.step} "
+                f"from {self.low} to {self.high}"
+            )
+        return place
+
+    def description(self) -> dict[str, Any]:
+        return {"reals": [self.low, self.high], "log": self.log, "step": self.step}
+
+
+def _real(value: object, name: str) -> float:
+    number = value.number() if isinstance(value, Cell) else plain(value)
+    if number is None and isinstance(value, Cell):
+        raise UnclearValue(f"{name} is {value}, which is not clearly a number")
+    if isinstance(number, BOOLS) or not isinstance(number, REALS):
+        raise TypeError(f"{name} must be a number, not {shown(value)}")
+    if not math.isfinite(real := nearest_float(number)):
+        raise ValueError(f"{name} must be finite, not {shown(value)}")
+    return real
+
+
+def real_scale(lower: object, upper: object, log: bool, step: object) -> Scale:
+    if lower is None or upper is None:
+        raise ValueError("lower and upper must both be numbers: a real variable needs its bounds")
+    low, high = _real(lower, "lower") + 0.0, _real(upper, "upper") + 0.0
+    if low > high:
+        raise ValueError(f"lower = {low} is above upper = {high}")
+    if log and low <= 0:
+        raise ValueError(f"log=True needs a lower bound above 0, not {low}")
+    if step is None:
+        return Doubles(low, high, log)
+    if (size := _real(step, "step")) <= 0:
+        raise ValueError(f"step must be above 0, not {size}")
+    return Steps(low, high, log, size)

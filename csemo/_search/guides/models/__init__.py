@@ -1,0 +1,1 @@
+"""Gaussian processes, and the points that they recommend. This folder needs SciPy."""

@@ -1,0 +1,80 @@
+"""The region that a front leaves free, as boxes or along rays. All values are minimised."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from csemo._backends.contract import FloatArray
+from csemo._results.archive import ParetoArchive
+
+MAX_BOXES, RAYS = 500, 128
+BEYOND = 0.2
+"""The reference point lies so far beyond the front, as a share of its extent."""
+
+
+def on_front(F: FloatArray) -> NDArray[np.bool_]:
+    return ParetoArchive(F.shape[1]).add_many(F)
+
+
+def frame_of(F: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The ideal point and a reference point. A front of one point gets its extent from the rest."""
+    front = F[on_front(F)]
+    ideal, worst = front.min(axis=0), np.maximum(front.max(axis=0), np.quantile(F, 0.25, axis=0))
+    tame = np.max(F, axis=0, where=F < 1e100, initial=-np.inf)
+    worst = np.where(tame > ideal, np.minimum(worst, tame), worst)
+    extent = np.where(worst > ideal, worst - ideal, np.ptp(F, axis=0))
+    return ideal, worst + BEYOND * extent + 1e-12 * abs(worst) + 1e-30
+
+
+@cache
+def rays(m: int) -> FloatArray:
+    if m <= 2:
+        angles = (np.arange(RAYS) + 0.5) / RAYS * np.pi / 2
+        return np.column_stack([np.cos(angles), np.sin(angles)]) if m == 2 else np.ones((1, 1))
+    directions = abs(np.random.default_rng(m).normal(size=(2 * RAYS, m)))
+    return np.asarray(directions / np.linalg.norm(directions, axis=1, keepdims=True))
+
+
+def reaches(F: FloatArray, ideal: FloatArray, reference: FloatArray) -> FloatArray:
+    """How far each point dominates each ray from the reference point.
+
+    A set's hypervolume is proportional to the mean, over the rays, of its farthest reach to the m.
+    """
+    gains = (reference - F) / (reference - ideal)
+    reach = np.full((len(F), len(rays(F.shape[1]))), np.inf)
+    for gain, share in zip(gains.T, rays(F.shape[1]).T, strict=True):
+        np.minimum(reach, gain[:, None] / share, out=reach)
+    return reach
+
+
+def distances_behind(F: FloatArray, is_feasible: NDArray[np.bool_]) -> FloatArray:
+    """From the feasible front, along the ray that flatters each point most. Infinite for NaN."""
+    distances, has_values = np.full(len(F), np.inf), ~np.isnan(F).any(axis=1)
+    good = has_values & (is_feasible | (not is_feasible[has_values].any()))
+    if good.any():
+        frame = frame_of(F[good])
+        best = reaches(F[good][on_front(F[good])], *frame).max(axis=0)
+        for rows in np.array_split(np.flatnonzero(has_values), len(F) // 4096 + 1):
+            distances[rows] = abs((best - reaches(F[rows], *frame)).min(axis=1))
+    return distances
+
+
+def free_boxes(F: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Lower and upper corners. They tile the free region, or if those are too many sample it."""
+    (ideal, reference), front, m = frame_of(F), F[on_front(F)], F.shape[1]
+    lower, upper = np.full((1, m), -np.inf), reference[None]
+    for f in front[np.argsort(front[:, -1])]:
+        is_hit = (upper > f).all(axis=1)
+        low, high = lower[is_hit], upper[is_hit]
+        parts = [(lower[~is_hit], upper[~is_hit])]
+        for j in reversed(range(m)):  # cut off what is better than f in objective j
+            is_cut = low[:, j] < f[j]
+            parts.append((low[is_cut], high[is_cut]))
+            parts[-1][1][:, j], low[is_cut, j] = f[j], f[j]
+        lower, upper = (np.vstack(side) for side in zip(*parts, strict=True))
+        if len(lower) > MAX_BOXES:
+            reach = reaches(front, ideal, reference).max(axis=0)
+            upper = reference - reach[:, None] * rays(m) * (reference - ideal)
+            return upper - 0.3 * (reference - ideal), upper
+    return lower, upper
