@@ -135,6 +135,28 @@ def by_object(name, backend):
     return [hashlib.sha256(essence(result).encode()).hexdigest()[:16] for result in results]
 
 
+GUIDED = {"adaptive": ("adaptive", 60), "GSEMO": ("gsemo", 60)}
+OPENING = {"bayesian": ("bayesian", 6)}
+"""After its opening, such a run only repeats on one machine."""
+
+
+def guided(name, backend):
+    algorithm, budget = (GUIDED | OPENING)[name]
+    problem = csemo.Problem(
+        lambda a, b, c: (a * b + len(c), 9 / b + a * a),
+        {
+            "a": csemo.Reals(-1, 2),
+            "b": csemo.Integers(1, 999, log=True),
+            "c": csemo.Choice(["x", "yy", ""]),
+        },
+        2,
+        allowed=lambda a, b, c: a < b,
+    )
+    options = {"algorithm": algorithm, "max_evaluations": budget, "history": True, "rng": 2026}
+    points = csemo.minimize(problem, **options, backend=backend).history.X.tolist()
+    return {"last": points[-1], "digest": hashlib.sha256(repr(points).encode()).hexdigest()[:16]}
+
+
 STREAMS = {
     1: (plain, LAWS),
     2: (adaptive, ADAPTIVE),
@@ -143,6 +165,8 @@ STREAMS = {
     5: (skipping, LEAN),
     6: (by_object, FIXED),
     7: (by_object, OWN),
+    8: (guided, GUIDED),
+    9: (guided, OPENING),
 }
 CASES = [(stream, name) for stream, (_, cases) in STREAMS.items() for name in cases]
 

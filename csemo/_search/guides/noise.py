@@ -101,13 +101,14 @@ class NoisySolver(Solver):
 
     def planned(self) -> list[Point]:
         from .models.contenders import planned_calls
+        from .models.threads import modelling
 
         calls, rng = self.n_told, self.generator(6, self.n_proposed)
         count = max(4, math.ceil(ROUND * calls))
         repeats = max(1, round(count * MOST_REPEATS * calls / (calls + HALF_AT)))
         is_opening = len(self.seen) <= OPENING[self.settings.rules.algorithm]
         wanted = 0 if self.is_bayesian or is_opening else count - repeats
-        with np.errstate(all="ignore"):
+        with modelling():
             again, new = planned_calls(self, repeats, wanted, rng)
         return again + new + [NEW] * (count - repeats - wanted)
 
@@ -199,4 +200,4 @@ NEW: Point = ()
 
 def contenders_at(calls: int, m: int) -> int:
     """So many points share the repeats. Their number and their counts grow alike."""
-    return max(2, round(math.sqrt(calls) * (0.1, 0.55, 0.8)[min(m, 3) - 1]))
+    return max(2, round(math.sqrt(calls) * (0.1, 0.85, 1.0)[min(m, 3) - 1]))

@@ -21,7 +21,7 @@ from .observations import Observations
 if TYPE_CHECKING:
     from .models.surrogate import Surrogate
 
-OPENING = {"adaptive": 16, "bayesian": 6}
+OPENING = {"adaptive": 16, "bayesian": 5}
 """Points that are spread over the box, after the start."""
 MODELLED = 300
 """Proposals of "bayesian". Then it hands over: a model costs the cube of its points."""

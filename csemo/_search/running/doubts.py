@@ -41,7 +41,8 @@ def doubts_about(run: Run, is_remote: bool = False) -> list[str]:
         if not agree(after, before):
             doubts.append(
                 f"constraints gave {shown(before)} at x = {shown(problem.as_named(x))}, and now "
-                f"gives {shown(after)}, so the front may be infeasible. {ORDER} {IF_NOISY}{TURN_OFF}"
+                f"gives {shown(after)}, so the front may be infeasible. "
+                f"{ORDER} {IF_NOISY}{TURN_OFF}"
             )
     return doubts
 

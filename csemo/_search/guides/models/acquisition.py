@@ -8,11 +8,14 @@ from csemo._backends.contract import FloatArray, Point
 from csemo._problems.space import Space
 
 from .surrogate import Models, Surrogate
+from .threads import modelling
 from .volumes import free_boxes, on_front
 
 Score = Callable[[FloatArray], FloatArray]
 """Of positions: a logarithm, of which more is better."""
 
+BEYOND = 0.2, 0.2, 1.5
+"""Taken in turn: how far the reference point lies beyond the front. A far one extends its ends."""
 NEAR_THE_FRONT, ANYWHERE = 250, 50
 ROUNDS, IN_A_ROUND, LEADERS = 4, 80, 6
 STOPS = 9
@@ -20,10 +23,10 @@ STOPS = 9
 AXES_AT_ONCE = 24
 
 
-def score_of(models: Models, feasible: FloatArray) -> Score:
+def score_of(models: Models, feasible: FloatArray, beyond: float) -> Score:
     if not len(feasible):
         return lambda U: models.log_chance(models.kernel.features(U))
-    corners = np.stack(free_boxes(feasible))
+    corners = np.stack(free_boxes(feasible, beyond))
     sides = [
         np.unique(side, return_inverse=True) for side in corners.reshape(-1, feasible.shape[1]).T
     ]
@@ -63,7 +66,7 @@ def promising_points(
     rng: np.random.Generator,
 ) -> Iterator[Point]:
     """The best first."""
-    with np.errstate(all="ignore"):
+    with modelling():
         U, S = _searched(surrogate, pending, allowed, rng)
     order = np.argsort(-S, kind="stable")
     return map(surrogate.observations.space.point_at, U[order[S[order] > -np.inf]].tolist())
@@ -88,7 +91,9 @@ def _searched(
     if pending and len(feasible):
         believed = np.column_stack([process.belief(busy).median() for process in models.objectives])
         feasible = np.vstack([feasible, believed[models.log_chance(busy) > np.log(0.5)]])
-    gain = score_of(models, feasible)
+    gain = score_of(
+        models, feasible, BEYOND[(surrogate.observations.n_calls + len(pending)) % len(BEYOND)]
+    )
     taken = {u.tobytes() for u in np.round([*models.U, *map(space.position, pending)], 9)}
 
     def score(U: FloatArray) -> FloatArray:

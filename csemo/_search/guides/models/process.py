@@ -16,7 +16,7 @@ WARPS = 0.0, 1.0, 0.1
 0 stands for no logarithm."""
 JITTER = 1e-7
 TUNING_STEPS = 10
-FENCE = 3
+FENCE = 15
 """Penalties and overflows are cut off so many ranges beyond the upper quartile."""
 
 

@@ -15,6 +15,9 @@ from .volumes import distances_behind
 MAX_POINTS, MAX_NOISY_POINTS, MAX_TUNED_ON = 320, 500, 200
 MAX_CONSTRAINTS = 12
 """Of more, those with the most violations are modelled."""
+FEAR_OF_FAILURE = 25
+"""The exponent of the chance to succeed. A failure teaches the other models nothing, so they go on
+promising much where all fails."""
 RETUNE_AT = 1.15
 """Times the calls at the last tuning."""
 
@@ -31,10 +34,13 @@ class Models(NamedTuple):
     constraints: list[Process]
     limit_noise: FloatArray
     """The deviation of one call, for each column of G."""
+    has_failures: bool
 
     def log_chance(self, features: FloatArray) -> FloatArray:
         """That points are feasible, and do not fail."""
-        chances = (log_ndtr(process.belief(features).margin(0)) for process in self.constraints)
+        chances = [log_ndtr(process.belief(features).margin(0)) for process in self.constraints]
+        if self.has_failures:
+            chances[-1] *= FEAR_OF_FAILURE
         return sum(chances, np.zeros(len(features)))
 
 
@@ -71,7 +77,7 @@ class Surrogate:
             deviations.append(np.sqrt(np.median(variance)))
         values = np.array(columns).reshape(-1, len(rows)).T
         parts = values[:, :m], values[:, m:], processes[:m], processes[m:], np.array(deviations[m:])
-        return Models(self.kernel, rows, U, *parts)
+        return Models(self.kernel, rows, U, *parts, bool(seen.failures.means.any()))
 
     def variances(self, moments: Moments) -> FloatArray:
         if self.observations.problem.is_noisy:

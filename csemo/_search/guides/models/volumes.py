@@ -17,14 +17,14 @@ def on_front(F: FloatArray) -> NDArray[np.bool_]:
     return ParetoArchive(F.shape[1]).add_many(F)
 
 
-def frame_of(F: FloatArray) -> tuple[FloatArray, FloatArray]:
+def frame_of(F: FloatArray, beyond: float = BEYOND) -> tuple[FloatArray, FloatArray]:
     """The ideal point and a reference point. A front of one point gets its extent from the rest."""
     front = F[on_front(F)]
     ideal, worst = front.min(axis=0), np.maximum(front.max(axis=0), np.quantile(F, 0.25, axis=0))
     tame = np.max(F, axis=0, where=F < 1e100, initial=-np.inf)
     worst = np.where(tame > ideal, np.minimum(worst, tame), worst)
     extent = np.where(worst > ideal, worst - ideal, np.ptp(F, axis=0))
-    return ideal, worst + BEYOND * extent + 1e-12 * abs(worst) + 1e-30
+    return ideal, worst + beyond * extent + 1e-12 * abs(worst) + 1e-30
 
 
 @cache
@@ -60,9 +60,9 @@ def distances_behind(F: FloatArray, is_feasible: NDArray[np.bool_]) -> FloatArra
     return distances
 
 
-def free_boxes(F: FloatArray) -> tuple[FloatArray, FloatArray]:
+def free_boxes(F: FloatArray, beyond: float) -> tuple[FloatArray, FloatArray]:
     """Lower and upper corners. They tile the free region, or if those are too many sample it."""
-    (ideal, reference), front, m = frame_of(F), F[on_front(F)], F.shape[1]
+    (ideal, reference), front, m = frame_of(F, beyond), F[on_front(F)], F.shape[1]
     lower, upper = np.full((1, m), -np.inf), reference[None]
     for f in front[np.argsort(front[:, -1])]:
         is_hit = (upper > f).all(axis=1)

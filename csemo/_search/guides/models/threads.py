@@ -1,0 +1,20 @@
+"""The models' matrices are small. On a busy machine, BLAS threads make them many times slower."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+_one_at_a_time = threading.Lock()
+"""The limit is the whole process's, so two runs must not set and restore it in turn."""
+_controller = cache(ThreadpoolController)
+
+
+@contextmanager
+def modelling() -> Iterator[None]:
+    """A model that overflows only gives a poor point, so NumPy need not warn."""
+    with _one_at_a_time, _controller().limit(limits=1, user_api="blas"), np.errstate(all="ignore"):
+        yield
