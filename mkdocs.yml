@@ -8,32 +8,39 @@ theme:
 
 nav:
   - Start: index.md
-  - Solve my problem:
-      - Tutorial: tutorial-solve.md
+  - Tutorials:
+      - Solve my problem: tutorial-solve.md
+      - Study an algorithm: tutorial-study.md
+  - How to:
+      - Describe my variables: how-to/describe-my-variables.md
       - Run another program: how-to/run-another-program.md
       - Go on after a crash: how-to/go-on-after-a-crash.md
       - Change my data: how-to/change-my-data.md
-      - Problems and solve: solve.md
-      - Objectives in detail: own-problem.md
-      - Solution quality: quality.md
-      - Integrations: integrations.md
-  - Study an algorithm:
-      - Tutorial: tutorial-study.md
-      - Algorithms with a population: algorithms.md
+      - Deal with noise: how-to/deal-with-noise.md
+      - Choose a design: how-to/choose-a-design.md
+      - Use Optuna: how-to/use-optuna.md
+      - Use a cluster: how-to/use-a-cluster.md
+      - Compare algorithms: how-to/compare-algorithms.md
       - Write my own algorithm: how-to/write-my-own-algorithm.md
+  - Reference:
+      - Names and commands: reference.md
+      - Every signature: api.md
+      - Objectives in detail: own-problem.md
       - Mutation: laws.md
+      - Algorithms with a population: algorithms.md
       - Benchmarks: benchmarks.md
       - Studies: studies.md
       - Reports: reports.md
-      - Skipping: skipping.md
-      - The reproduction: reproduction.md
       - Runtime bounds: theory.md
+      - pymoo and Cython: integrations.md
+  - Background:
+      - How solve works: solve.md
+      - Solution quality: quality.md
+      - Speed and memory: performance.md
+      - The reproduction: reproduction.md
       - Growth with a: growth.md
       - What a population costs: populations.md
-  - Look up:
-      - Names and commands: reference.md
-      - Every signature: api.md
-      - Speed and memory: performance.md
+      - Skipping: skipping.md
       - The streams: stream.md
       - File formats: formats.md
       - Architecture: architecture.md

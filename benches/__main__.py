@@ -13,10 +13,18 @@ import csemo
 
 from . import memory, order, speed
 from .harness import Measurement, duration, figure, markdown, measure
+from .mixed import noise
+from .mixed import tables as mixed
 from .quality import tables
 
 PACKAGES = ("csemo", "numpy", "scipy", "numba", "deap", "pymoo", "moocore", "moarchiving", "optuna")
-TABLES = {"memory": memory.table, "order": order.table, "quality": tables.table}
+TABLES = {
+    "memory": memory.table,
+    "order": order.table,
+    "quality": tables.table,
+    "mixed": mixed.table,
+    "noise": noise.table,
+}
 
 
 def _version(package: str) -> str:

@@ -81,5 +81,12 @@ def table() -> str:
                 f"{bias:.2f}",
             )
             rows.append([case.name, name, *cells])
-    header = ["problem", "run", "true hypervolume, %", "members", "infeasible, %", "bias, deviations"]
+    header = [
+        "problem",
+        "run",
+        "true hypervolume, %",
+        "members",
+        "infeasible, %",
+        "bias, deviations",
+    ]
     return markdown(header, rows, labels=2)

@@ -30,6 +30,8 @@ class Tally:
 def by_optuna(name: str, options: dict[str, Any], case: Case, budget: int, seed: int) -> np.ndarray:
     import optuna
 
+    from csemo.integrations.optuna import Sampler
+
     def suggested(trial: optuna.Trial, name: str, v: Span | list[str]) -> object:
         if not isinstance(v, Span):
             return trial.suggest_categorical(name, v)
@@ -44,7 +46,8 @@ def by_optuna(name: str, options: dict[str, Any], case: Case, budget: int, seed:
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     with warnings.catch_warnings(action="ignore"):
         constraints = (lambda trial: trial.user_attrs["g"]) if g else None
-        sampler = getattr(optuna.samplers, name)(seed=seed, constraints_func=constraints, **options)
+        kind = Sampler if name == "csemo" else getattr(optuna.samplers, name)
+        sampler = kind(seed=seed, constraints_func=constraints, **options)
         study = optuna.create_study(directions=["minimize"] * len(f), sampler=sampler)
         study.enqueue_trial({f"x{i}": v for i, v in enumerate(case.middle)})
         tally = Tally(case)

@@ -1,11 +1,14 @@
 """The runs of each solver. Those of the peers take hours, so they are kept on disk."""
 
+from itertools import product
+from pathlib import Path
+
 import numpy as np
 
 import csemo
 from benches.quality.runs import CACHE
 
-from .cases import Case, Span
+from .cases import HELD_OUT, TUNED, Case, Span
 from .peers import PEERS, Tally
 
 SEEDS = 10
@@ -36,11 +39,24 @@ def of_csemo(algorithm: str, case: Case, budget: int, seed: int) -> np.ndarray:
     return np.array(tally.rows)
 
 
-def of_peer(peer: str, case: Case, seed: int) -> np.ndarray:
-    path = CACHE / f"mixed, {case.name}, {peer}, {seed}.npy"
-    if not path.exists():
-        CACHE.mkdir(parents=True, exist_ok=True)
-        rows = PEERS[peer](case, 100 if peer == "GPSampler" else 1000, seed)
-        np.save(draft := path.with_suffix(".draft.npy"), rows)
-        draft.replace(path)
-    return np.load(path)
+def _path(peer: str, case: Case, seed: int) -> Path:
+    return CACHE / f"mixed, {case.name}, {peer}, {seed}.npy"
+
+
+def stored_runs(case: Case) -> dict[str, list[np.ndarray]]:
+    paths = {peer: [_path(peer, case, seed) for seed in range(SEEDS)] for peer in PEERS}
+    return {peer: [np.load(p) for p in its if p.exists()] for peer, its in paths.items()}
+
+
+def run_the_peers() -> None:
+    """Seed by seed, so that it can be stopped at any time."""
+    CACHE.mkdir(parents=True, exist_ok=True)
+    for seed, peer, case in product(range(SEEDS), PEERS, TUNED + HELD_OUT):
+        if not (path := _path(peer, case, seed)).exists() and (peer != "GPSampler" or seed < 3):
+            rows = PEERS[peer](case, 100 if peer == "GPSampler" else 1000, seed)
+            np.save(draft := path.with_suffix(".draft.npy"), rows)
+            print(draft.replace(path), flush=True)
+
+
+if __name__ == "__main__":
+    run_the_peers()

@@ -34,6 +34,7 @@ def configure(parser: ArgumentParser, with_history: bool = False) -> None:
     add("--json", action="store_true", help="print the whole result as JSON")
     add("--csv", type=Path, metavar="FILE", help="write the front")
     add("--plot", type=Path, metavar="FILE", help="draw the front")
+    add("--html", type=Path, metavar="FILE", help="write a page for choosing a design")
     add("--trace", type=Path, metavar="FILE", help="draw the course of the run")
     if with_history:
         add("--history", type=Path, metavar="FILE", help="write all evaluated points")
@@ -60,7 +61,7 @@ def prepare(args: Namespace, inputs: list[Path | None]) -> None:
     named = (getattr(args, name, None) for name in ("objective", "constraints"))
     sources = [text.rpartition(":")[0] for text in named if text]
     taken = {Path(path).resolve() for path in (*inputs, *sources) if path}
-    for name in ("csv", "history", "plot", "trace"):
+    for name in ("csv", "history", "plot", "trace", "html"):
         if path := getattr(args, name, None):
             setattr(args, name, path.absolute())  # an objective may call chdir
             if path.resolve() in taken:
@@ -68,6 +69,8 @@ def prepare(args: Namespace, inputs: list[Path | None]) -> None:
             taken.add(path.resolve())
             require_place(path, f"--{name}")
             remove_drafts_of(path)
+            if name == "html":
+                optional("plotly", "html")
             if name in ("plot", "trace"):
                 optional("matplotlib", "plot").use("agg")
                 canvas = optional("matplotlib.backend_bases", "plot").FigureCanvasBase
@@ -111,6 +114,8 @@ def deliver(result: Result, args: Namespace) -> None:
     print(_as_json(result) if args.json else _summary(result))
     if args.plot and len(result.X):
         cast("Figure", result.plot().figure).savefig(args.plot, dpi=120)
+    if args.html:
+        result.to_html(args.html)
     if args.trace and result.trace and result.evaluations:
         result.trace.plot().savefig(args.trace, dpi=120)
 

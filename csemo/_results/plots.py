@@ -12,8 +12,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+GREY, MAX_LINES = "0.8", 2000
 
-def plot_front(F: ValueArray, ax: "Axes | None", names: list[str] | None) -> "Axes":
+
+def plot_front(
+    F: ValueArray, ax: "Axes | None", names: list[str] | None, others: ValueArray | None = None
+) -> "Axes":
     if len(F) == 0:
         raise ValueError("there is no front to plot: no feasible point was found")
     m = F.shape[1]
@@ -28,7 +32,10 @@ def plot_front(F: ValueArray, ax: "Axes | None", names: list[str] | None) -> "Ax
         if names
         else [f"$f_{j}$" if j < 10 else f"$f_{{{j}}}$" for j in range(1, m + 1)]
     )
+    behind = finite[:0] if others is None else others[np.isfinite(others).all(axis=1)].astype(float)
     if m in (2, 3):
+        if len(behind):
+            ax.scatter(*behind.T, s=6, color=GREY, rasterized=True)  # type: ignore[misc]
         ax.scatter(*finite.T, s=14)  # type: ignore[misc]
         for axis, label in zip("xyz", labels, strict=False):
             getattr(ax, f"set_{axis}label")(label, parse_math=not names)
@@ -36,25 +43,25 @@ def plot_front(F: ValueArray, ax: "Axes | None", names: list[str] | None) -> "Ax
             # This leaves room for the third label.
             ax.set_box_aspect(None, zoom=0.88)  # type: ignore[call-arg]
     elif len(finite):
-        _parallel_coordinates(ax, finite)
+        _parallel_coordinates(ax, finite, behind[:: len(behind) // MAX_LINES + 1])
         ax.set_xticks(range(m), labels, parse_math=not names)
     hidden = f" ({len(F) - len(finite):,} with infinite values not shown)" * (len(finite) < len(F))
     ax.set_title(f"{len(F):,} non-dominated point{'s' * (len(F) > 1)}{hidden}")
     return ax
 
 
-def _parallel_coordinates(ax: "Axes", F: FloatArray) -> None:
+def _parallel_coordinates(ax: "Axes", F: FloatArray, behind: FloatArray) -> None:
+    F = np.vstack([behind, F])
     low, high = F.min(axis=0), F.max(axis=0)
     spread = high / 2 - low / 2  # halves, since the difference itself can overflow
     heights = np.divide(F / 2 - low / 2, spread, out=np.full_like(F, 0.5), where=spread > 0)
     columns = np.arange(F.shape[1])
-    lines = optional("matplotlib.collections", "plot").LineCollection(
-        [np.column_stack([columns, row]) for row in heights],
-        array=heights[:, 0],
-        linewidths=0.8,
-        alpha=float(np.clip(60 / len(F), 0.1, 0.9)),
-    )
-    ax.add_collection(lines)
+    kind, count = optional("matplotlib.collections", "plot").LineCollection, len(behind)
+    lines = [np.column_stack([columns, row]) for row in heights]
+    if count:
+        ax.add_collection(kind(lines[:count], colors=GREY, linewidths=0.4))
+    alpha = float(np.clip(60 / (len(F) - count), 0.1, 0.9))
+    ax.add_collection(kind(lines[count:], array=heights[count:, 0], linewidths=0.8, alpha=alpha))
     for j in columns.tolist():
         ax.axvline(j, 0.085, 0.915, color="black", linewidth=0.8, marker="_")
         ax.text(j, -0.02, f"{low[j]:.4g}", ha="center", va="top")

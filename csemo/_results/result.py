@@ -4,14 +4,15 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Self
 
 from csemo._backends.contract import FloatArray, IntArray, Value, ValueArray
-from csemo._support.arguments import integer, printable
+from csemo._support.arguments import flag, integer, printable
 from csemo._support.files import PathLike
 
 from .choosing import Reference, corner, in_order, minimised, spread
 from .history import History
 from .names import Names, PlainNames, numbered
+from .page import write_page
 from .plots import plot_front
-from .tables import Columns, frame_of, write_csv
+from .tables import Columns, frame_of, html_table, write_csv
 from .trace import Trace
 from .volume import volume
 
@@ -68,6 +69,7 @@ class Result:
     """For a noisy problem, whose `F` holds means: their standard errors. NaN before any repeat."""
     counts: IntArray | None = None
     """For a noisy problem: the number of calls in each member's means."""
+    _kinds: tuple[str | tuple[str, ...], ...] | None = None
     _names: PlainNames | None = None
     _fingerprint: dict[str, str] | None = None
 
@@ -150,6 +152,18 @@ class Result:
         """
         write_csv(path, self._columns())
 
+    def to_html(self, path: PathLike) -> None:
+        """Write a page for choosing a design. It is one file, which needs no network.
+
+        It has the front over the other evaluated points, parallel coordinates, limits to drag, a
+        table with a download, and the course of the run. It needs the extra `html`.
+        """
+        write_page(self, path)
+
+    def _repr_html_(self) -> str:
+        caption = f"{len(self.X):,} on the front after {self.evaluations:,} evaluations"
+        return html_table(self._columns(), f"{caption} ({self.status}, {self.stop_reason})")
+
     def subset(self, k: int) -> Self:
         """This result with only k members, or all if there are fewer.
 
@@ -174,9 +188,15 @@ class Result:
         point = corner(self._minimised, in_order(reference, self.objective_names), self._senses)
         return volume(self._minimised, point)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, *, evaluated: bool = False) -> "Axes":
         """Draw the front, and return the matplotlib axes.
 
-        Two or three objectives give a scatter plot, any other number parallel coordinates.
+        Two or three objectives give a scatter plot, any other number parallel coordinates. With
+        `evaluated`, the feasible points of the history lie behind the front in grey.
         """
-        return plot_front(self.F, ax, self._known_names.labels())
+        others = None
+        if flag(evaluated, "evaluated"):
+            if self.history is None:
+                raise ValueError("evaluated=True needs a history: run with history=True")
+            others = self.history.F[self.history.feasible]
+        return plot_front(self.F, ax, self._known_names.labels(), others)

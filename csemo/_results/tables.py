@@ -1,6 +1,8 @@
 """Columns of values as a data frame or a CSV file. In both, text stays text."""
 
 import csv
+import html
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -39,6 +41,22 @@ def _typed(column: ValueArray) -> ValueArray:
     typed = np.array(column.tolist())
     same = all(u == v or v != v for u, v in zip(typed.tolist(), column, strict=True))
     return typed if same else column
+
+
+def html_table(columns: Columns, caption: str, most: int = 20) -> str:
+    """For a notebook: the first and the last rows. MathJax is told to leave dollars alone."""
+
+    def row(tag: str, cells: Iterable[object]) -> str:
+        texts = (f"{v:.6g}" if isinstance(v, float) else str(v) for v in cells)
+        return "<tr>" + "".join(f"<{tag}>{html.escape(t[:100])}</{tag}>" for t in texts) + "</tr>"
+
+    names = list(columns)[:50]
+    count = len(columns[names[0]])
+    picks = [i for i in range(count) if min(i, count - 1 - i) < most // 2]
+    rows = [row("td", (columns[name][i : i + 1].tolist()[0] for name in names)) for i in picks]
+    rows[most // 2 : most // 2] = [row("td", "…" * len(names))] * (count > most)
+    head = f"<caption>{html.escape(caption)}</caption>{row('th', names)}"
+    return f'<table class="tex2jax_ignore mathjax_ignore">{head}{"".join(rows)}</table>'
 
 
 def write_csv(path: PathLike, columns: Columns) -> None:

@@ -75,3 +75,14 @@ def test_an_estimated_volume_holds_for_any_scales_and_any_number_of_objectives(m
         for some in itertools.combinations(range(10), k)
     )
     assert result.hypervolume([0] * m) == pytest.approx(by_inclusion_and_exclusion, rel=0.02)
+
+
+@pytest.mark.parametrize("m", [2, 3, 5])
+def test_a_plot_with_all_that_was_evaluated(m):
+    from matplotlib import pyplot
+
+    result = csemo.solve(
+        lambda x: [abs(x[0] - j) + abs(x[1]) for j in range(m)], (9, 9), max_evaluations=60, rng=1
+    )
+    assert len(result.plot(evaluated=True).collections) == len(result.plot().collections) + 1
+    pyplot.close("all")

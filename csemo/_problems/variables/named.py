@@ -1,12 +1,14 @@
 """Variables with names, each on its scale."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from csemo._backends.contract import IntArray, Point, ValueArray
 from csemo._support.arguments import is_sequence, plain, shown
+from csemo._support.exact_json import label
 
 from ..points import MAX_VARIABLES
 from .catalogue import Catalogue
@@ -30,6 +32,19 @@ class Variables:
             raise ValueError(f"variables must have 1 to {MAX_VARIABLES:,} entries")
         named = zip(checked_names(domains, "variables"), domains.values(), strict=True)
         return cls({name: scale_of(domain, f"variables[{name!r}]") for name, domain in named})
+
+    @cached_property
+    def kinds(self) -> tuple[str | tuple[str, ...], ...]:
+        """For a plot's axes: "log", the labels of values that are no numbers, or else ""."""
+
+        def kind(scale: Scale) -> str | tuple[str, ...]:
+            if not isinstance(scale, Catalogue):
+                return "log" if scale.description().get("log") else ""
+            if scale.is_ordered and set(map(type, scale.values)) <= {int, float}:
+                return ""
+            return tuple(v if isinstance(v, str) else label(v) for v in scale.values[:1000])
+
+        return tuple(map(kind, self.scales))
 
     def keywords(self, x: Point) -> dict[str, object]:
         values: dict[str, object] = dict(zip(self.names, x, strict=True))

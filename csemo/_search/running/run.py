@@ -415,6 +415,7 @@ class Run:
             standard_errors=errors,
             counts=counts,
             maximize=problem.senses(F.shape[1]),
+            _kinds=problem.variables and problem.variables.kinds,
             _names=names.plain(),
             _fingerprint=record.fingerprint,
         )
