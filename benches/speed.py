@@ -18,7 +18,7 @@ from scipy import stats
 import csemo
 from csemo import benchmarks
 
-from . import nsga2, own_objectives, peers, populations, solving
+from . import long_points, nsga2, own_objectives, peers, populations, solving
 from .harness import Comparison, agree, per_call, per_unit
 from .sweeps import evaluations, study
 
@@ -247,6 +247,8 @@ GROUPS = {
     "minimize": call_by_call,
     "reproduce": reproduction,
     "one-min-max": one_min_max,
+    "long-points": long_points.growth,
+    "long-python-points": long_points.in_python,
     "literal": against_literal_code,
     "nsga2": against_nsga2,
     "populations": populations.against_the_yardstick,

@@ -72,7 +72,7 @@ def table() -> str:
     rows = []
     for i, case in enumerate(CASES):
         for name, way in (ways | {"bayesian": (True, "bayesian")}).items():
-            runs = [figures(i, seed, *way) for seed in range(SEEDS)]
+            runs = [figures(i, seed, *way) for seed in range(3 if name == "bayesian" else SEEDS)]
             volume, members, infeasible, bias = np.mean(runs, axis=0)
             cells = (
                 f"{volume:.1f}",

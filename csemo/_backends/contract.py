@@ -160,6 +160,10 @@ class Native(NamedTuple):
     """If it may, it gets a copy."""
     slope: int = 0
     """If not 0, the first value is a constant plus this times sum(x), and decides the others."""
+    change: int = 0
+    """The address of a function that gets the parent's values and the changed positions, or 0."""
+    change_of_bits: int = 0
+    """Likewise, for a point that has 64 coordinates in each word."""
     owners: object = None
     """The addresses are valid while these live."""
 
@@ -407,7 +411,7 @@ class Backend(Protocol):
         """From the number of coordinates, and which objectives are maximised."""
 
     def sampler_for(self, law: str, parameter: Parameter) -> StepSampler: ...
-    def formula_address(self, name: str) -> int | None:
+    def formula_addresses(self, name: str) -> tuple[int, int, int, int] | None:
         """Of the C twin of a function in `reference/formulas.py`, if the backend has those."""
 
     def row_line(

@@ -16,7 +16,18 @@ from csemo._search.laws import LAWS, BilateralGeometric, PowerLaw, StepLaw, Tabl
 from csemo._support.arguments import choice
 from csemo.study._plan.grid import rate_at, start_at, steps_of
 
-from .parsing import bound, integer, listed, number, or_multiple, parameter, rate, table, truth
+from .parsing import (
+    bound,
+    integer,
+    listed,
+    number,
+    or_multiple,
+    parameter,
+    rate,
+    size,
+    table,
+    truth,
+)
 
 
 def add_laws(parser: ArgumentParser) -> None:
@@ -24,7 +35,8 @@ def add_laws(parser: ArgumentParser) -> None:
     add = group.add_argument
     help = f"{', '.join(ALGORITHMS)}, or your own as FILE.py:NAME (gsemo)"
     add("--algorithm", action=listed(str), metavar="NAME", help=help)
-    add("--size", action=listed(str), help="of a fixed population, such as 100 or '4*(2a+1)'")
+    help = "of a fixed population, such as 100 or '4*(2a+1)'"
+    add("--size", action=listed(size, ranges=True, word=r"[^,\[\]]+"), help=help)
     add("--selection", help=f"of parents in nsga2 and nsga3: {', '.join(SELECTIONS)} (uniform)")
     add("--divisions", metavar="P", help="of nsga3's simplex (8 reference points for a member)")
     add("--offspring", metavar="N", help="of spea2 in each generation (its size)")

@@ -44,6 +44,10 @@ def or_multiple(plain: Callable[[str], object]) -> Callable[[str], object]:
     return lambda text: text if "a" in text and text.lower() != "nan" else plain(text)
 
 
+def size(text: str) -> str:
+    return text.strip()
+
+
 def rate(text: str) -> float | str:
     """A multiple of 1/n stays text."""
     return text if text.endswith("/n") else number(text)
@@ -83,7 +87,9 @@ def parameter(text: str) -> tuple[str, list[object]]:
     return name, values
 
 
-def listed(item: Callable[[str], object], ranges: bool = False) -> type[argparse.Action]:
+def listed(
+    item: Callable[[str], object], ranges: bool = False, word: str = r"[^\s,()\[\]]+"
+) -> type[argparse.Action]:
     """An action for values between commas or spaces. With `ranges`, 2:8:3 is 2, 5, 8."""
 
     class Listed(argparse.Action):
@@ -95,7 +101,7 @@ def listed(item: Callable[[str], object], ranges: bool = False) -> type[argparse
         ) -> None:
             values: list[object] = []
             try:
-                for text in re.findall(r"[^\s,()\[\]]+", " ".join(words)):
+                for text in re.findall(word, ",".join(words)):
                     if re.fullmatch(r"0\d\d", text):
                         raise argparse.ArgumentTypeError(
                             "write numbers with no thousands separator"

@@ -99,6 +99,8 @@ def _native(fun: object, problem: IntegerProblem, backend: str) -> tuple[Native 
     if problem.variables or problem.is_joint:
         return None, True
     if isinstance(fun, CObjective) and type(fun).__call__ is CObjective.__call__:
+        if fun._native.change and not problem.constrained:
+            fun._require_a_true_change(problem.starts_for(0)[0], problem.lower, problem.upper)
         return fun._native, fun._runs_python
     if type(fun) is RudolphBenchmark:
         fun = Formula("rudolph", fun.n, 2, (fun.a,))

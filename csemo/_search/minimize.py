@@ -115,10 +115,10 @@ def minimize(
     >>> result.F.tolist()
     [[0, 4], [1, 1], [4, 0]]
     """
-    others = max_seconds, backend, bounds, maximize, constraints, resample, as_array, callback
+    others = max_seconds, backend, maximize, constraints, resample, as_array, callback
     more = callback_every, progress, trace, checkpoint, checkpoint_seconds, history, verify, rate
     if all(map(is_, (*others, *more, boundary), _DEFAULTS)) and (
-        result := short_run(fun, x0, algorithm, step, max_evaluations, rng, skip)
+        result := short_run(fun, x0, bounds, algorithm, step, max_evaluations, rng, skip)
     ):
         return result
     backend_named(backend)
@@ -142,5 +142,5 @@ def minimize(
     return loop.follow(schedule_of(*stops, progress, checkpoint, checkpoint_seconds))
 
 
-_VARIED = ("algorithm", "step", "max_evaluations", "rng", "skip")
+_VARIED = ("algorithm", "step", "max_evaluations", "rng", "bounds", "skip")
 _DEFAULTS = [v for name, v in (minimize.__kwdefaults__ or {}).items() if name not in _VARIED]

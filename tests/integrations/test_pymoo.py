@@ -77,7 +77,6 @@ def test_nothing_wraps_or_leaves_the_bounds(bridge):
 
 def test_minimize_takes_an_integer_problem_with_its_bounds_and_constraints(backend):
     from pymoo.core.problem import ElementwiseProblem
-    from pymoo.problems import get_problem
 
     class Own(ElementwiseProblem):
         calls = 0
@@ -93,9 +92,23 @@ def test_minimize_takes_an_integer_problem_with_its_bounds_and_constraints(backe
     feasible = [(u, v) for u in range(5) for v in (0, 2, 4) if u + v <= 5]
     assert rows(result.F) == non_dominated((u * u - v, v - u) for u, v in feasible)
     assert problem.calls <= 400
-    for other in (get_problem("zdt1"), Own(n_var=30, vtype=float)):
-        with pytest.raises(ValueError, match="vtype=int"):
-            csemo.minimize(other, [0] * 30, max_evaluations=5)
+    with pytest.raises(ValueError, match="vtype=int"):
+        csemo.minimize(Own(n_var=30, vtype=str), [0] * 30, max_evaluations=5)
+
+
+def test_real_and_mixed_variables():
+    from pymoo.core.variable import Choice, Integer, Real
+
+    problem = get_problem("zdt1", n_var=4)
+    result = csemo.solve(problem, max_evaluations=300, rng=1)
+    assert result.F.tolist() == problem.evaluate(result.X).tolist()
+    assert result.hypervolume([1, 1]) > 0.64  # of 2/3
+
+    variables = {"u": Real(bounds=(0, 1)), "k": Integer(bounds=(1, 3)), "c": Choice(options="ab")}
+    mixed = elementwise(
+        lambda x: {"F": [(x["u"] - 0.25) ** 2 + x["k"] + (x["c"] == "a")]}, vars=variables, n_obj=1
+    )
+    assert csemo.solve(mixed, max_evaluations=100, rng=1).F[0, 0] < 1.001
 
 
 def elementwise(evaluate, **shape):
@@ -138,7 +151,7 @@ def test_variables_by_name():
     )
     assert rows(result.X) == [(turns, "tin", False) for turns in range(1, 10)]
     for shape, message in (
-        ({"vars": {"width": Real(bounds=(0, 1))}}, "'width'"),
+        ({"vars": {"width": Real(bounds=(0, None))}}, "'width'"),
         ({"vtype": int}, "n_var"),
     ):
         with pytest.raises(ValueError, match=message):

@@ -80,7 +80,7 @@ def test_a_noisy_objective_goes_on_with_a_warning():
     noise = np.random.default_rng(1).random
     grid = {**GRID, "fun": lambda x: abs(x[0]) + noise()}
     sweep("out", **grid)
-    with pytest.warns(UserWarning, match="It is noisy"):
+    with pytest.warns(UserWarning, match="noise would hide a change.*noisy=True"):
         assert len(sweep("out", **grid | {"runs": 8}, extend=True)) == 8
 
 

@@ -1,7 +1,7 @@
 """The compiled backend. It offers the same names as the reference, with the same behaviour."""
 
 from .engine import Engine
-from .formulas import formula_address
+from .formulas import formula_addresses
 from .pareto.population import Population
 from .row_line import row_line
 from .rudolph.engine import RudolphEngine
@@ -14,7 +14,7 @@ __all__ = [
     "Population",
     "RudolphEngine",
     "SkippingEngine",
-    "formula_address",
+    "formula_addresses",
     "row_line",
     "rudolph_table",
     "rudolph_values",

@@ -10,26 +10,30 @@ from .algorithms.base import algorithm_named
 
 cimport cython
 from cpython.float cimport PyFloat_AS_DOUBLE
-from cpython.ref cimport Py_INCREF
+from cpython.ref cimport Py_INCREF, Py_XDECREF, PyObject
 from cpython.time cimport monotonic, time
-from cpython.tuple cimport PyTuple_New, PyTuple_SET_ITEM
+from cpython.tuple cimport PyTuple_GET_ITEM, PyTuple_New, PyTuple_SET_ITEM
 from libc.math cimport NAN, isnan
 from libc.stdint cimport INT64_MAX, int32_t, int64_t, uint8_t, uint32_t, uintptr_t
 from libc.stdlib cimport free
-from libc.string cimport memcpy
+from libc.string cimport memcmp, memcpy
 
 from .algorithms.base cimport Algorithm, Counts, Evaluation, Parents
 from .algorithms.fixed.base cimport FixedPopulation
-from .algorithms.semo cimport Mutant, Semo, mutate, pass_ties
+from .algorithms.semo cimport Mutant, Semo, flip_bits, mutate, pass_ties
+from .changes cimport ChangeFunction, Changes, flip, unpack
 from .memory cimport copy_point, resized
 from .pareto.log cimport Log
-from .pareto.population cimport ENTERED, REJECTED, Pair, Population, Width, enter_near
+from .pareto.population cimport ENTERED, REJECTED, REPLACED, Pair, Population, Width, enter_near
 from .pareto.target cimport Target
 from .pareto.values cimport ValueTable, as_tuple, release
-from .portable cimport rarely
+from .portable cimport is_reusable_tuple, rarely
 from .stream.moves cimport Event, parent_slot
 from .timer cimport Timer, time_is_up, timer_for
 
+
+cdef enum:
+    LONG = 32  # from so many coordinates on, changing a point costs less than making it anew
 
 cdef enum:  # what the constraint values say
     FEASIBLE
@@ -57,6 +61,8 @@ cdef class Engine:
     # The point on trial.
     cdef int64_t[::1] offspring
     cdef bint is_latest  # the algorithm wrote it
+    cdef tuple last_tuple      # for long points: the last that an objective got, and its numbers
+    cdef int64_t[::1] in_tuple
     cdef double* keys
     cdef double* g
     cdef Py_ssize_t n_constraints, g_capacity
@@ -113,8 +119,9 @@ cdef class Engine:
 
     @property
     def least_norm(self):
-        parents = self.stand_ins or self.front().X.tolist()
-        return min([sum(map(abs, x)) for x in parents])
+        X = np.array(self.stand_ins, np.int64) if self.stand_ins else self.front().X
+        sizes = np.abs(X)
+        return int(sizes.sum(axis=1, dtype=object if sizes.max() >> 40 else np.int64).min())
 
     @property
     def coverage(self):
@@ -161,8 +168,36 @@ cdef class Engine:
             PyTuple_SET_ITEM(x, i, v)
         return x
 
+    cdef tuple reused_tuple(self):
+        """If nobody has held on to the last one, only the coordinates that differ are made."""
+        if self.last_tuple is None or not is_reusable_tuple(<PyObject*>self.last_tuple):
+            self.in_tuple, self.last_tuple = self.offspring.copy(), self.offspring_tuple()
+            return self.last_tuple
+        cdef const int64_t* y = &self.offspring[0]
+        cdef int64_t* held = &self.in_tuple[0]
+        cdef Py_ssize_t i, start, end = 0
+        cdef PyObject* old
+        while end < self.n:
+            start, end = end, min(end + LONG, self.n)
+            if memcmp(y + start, held + start, (end - start) * sizeof(int64_t)):
+                for i in range(start, end):
+                    if y[i] != held[i]:
+                        v, old = <object>y[i], PyTuple_GET_ITEM(self.last_tuple, i)
+                        Py_INCREF(v)
+                        PyTuple_SET_ITEM(self.last_tuple, i, v)
+                        Py_XDECREF(old)
+                        held[i] = y[i]
+        return self.last_tuple
+
+    cdef inline int unpack(self) except -1:
+        """Only the loop for formulas on bits leaves the members packed."""
+        if self.population is not None and rarely(self.population.n != self.n):
+            self.population.repack(self.n, False)
+        return 0
+
     cdef int set_offspring(self, tuple x) except -1:
         cdef Py_ssize_t i
+        self.unpack()
         if len(x) != self.n:
             raise ValueError(f"an unchecked point reached the engine: {x}")
         self.is_latest = False
@@ -254,6 +289,7 @@ cdef class Engine:
 
     def propose(self, int64_t limit):
         cdef int _
+        self.unpack()
         for _ in range(1000):
             if self.counts.evaluations < limit and self.make_offspring(limit):
                 return self.offspring_tuple()
@@ -276,6 +312,7 @@ cdef class Engine:
     def member(self, Py_ssize_t slot):
         if not 0 <= slot < self.size:
             raise IndexError(slot)
+        self.unpack()
         cdef Population members = self.non_dominated()
         cdef int32_t row = members.row_at[slot]
         x = [members.points[row * self.n + i] for i in range(self.n)]
@@ -323,9 +360,12 @@ cdef class Engine:
             # Setting that up costs as much as some calls from Python.
             if limit - self.counts.evaluations > 8 or not native.may_decline:
                 return iterate_native(self, native, fun, check, limit, timer)
+        self.unpack()
         while self.goes_on(limit):
             if self.make_offspring(limit):
-                x = self.unevaluated = self.offspring_tuple()
+                x = None
+                x = self.reused_tuple() if self.n >= LONG else self.offspring_tuple()
+                self.unevaluated = x
                 if constraints is None or self.is_feasible(x, constraints(x), check_constraints):
                     self.count_feasible(self.take_values(x, fun(x), check))
                 self.unevaluated = None
@@ -356,10 +396,17 @@ cdef class Engine:
         return self.set_values(check(returned, x, self.n_objectives))
 
     def front(self):
-        return self.non_dominated().members()
+        """Long points are put in order here, so that they need not be copied again for that."""
+        cdef Population members = self.non_dominated()
+        if self.n < LONG or members.size < 2 or members.values.n_wide:
+            return members.members_in(members.row_at, self.n)
+        order = np.lexsort(members.values.array(members.row_at, members.size).T[::-1])
+        cdef int32_t[::1] rows = np.asarray(<int32_t[:members.size]>members.row_at)[order]
+        return members.members_in(&rows[0], self.n)._replace(is_sorted=True)
 
     def state(self):
-        return state_of(self, self.algorithm.state(), self.front())
+        cdef Population members = self.non_dominated()
+        return state_of(self, self.algorithm.state(), members.members_in(members.row_at, self.n))
 
     def restore(self, state):
         cdef int32_t row

@@ -5,6 +5,8 @@ reference: its values may be too large for doubles, or it has the wrong length. 
 coordinates are only used within bounds that keep the sum small.
 """
 
+from .formula_changes import change_addresses
+
 from libc.stdint cimport int64_t, uint64_t, uintptr_t
 
 from .portable cimport magnitude
@@ -87,8 +89,8 @@ cdef int one_jump_zero_jump(Ints x, int64_t n, double* f, int64_t m, void* data)
     return n != (<Ints>data)[0]
 
 
-def formula_address(name):
-    return {
+def formula_addresses(name):
+    address = {
         "rudolph": <uintptr_t>rudolph,
         "l1_distance": <uintptr_t>l1_distance,
         "one_max": <uintptr_t>one_max,
@@ -98,3 +100,4 @@ def formula_address(name):
         "cocz": <uintptr_t>cocz,
         "one_jump_zero_jump": <uintptr_t>one_jump_zero_jump,
     }[name]
+    return address, *change_addresses(name)

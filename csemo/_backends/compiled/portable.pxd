@@ -1,3 +1,4 @@
+from cpython.ref cimport PyObject
 from libc.stdint cimport int64_t, uint64_t
 
 
@@ -8,6 +9,24 @@ cdef extern from "portable.h" nogil:
     void prefetch "csemo_prefetch"(const void* address)
     int highest_bit "csemo_highest_bit"(uint64_t nonzero)
     uint64_t high_product "csemo_high_product"(uint64_t x, uint64_t y)
+
+
+cdef extern from *:
+    """
+    /* True if nobody else can see the tuple. Since Python 3.14 it remembers its hash. */
+    static inline int csemo_is_reusable_tuple(PyObject *tuple) {
+    #if defined(Py_GIL_DISABLED) || !CYTHON_COMPILING_IN_CPYTHON
+        return 0;
+    #else
+        if (Py_REFCNT(tuple) != 1) return 0;
+    #if PY_VERSION_HEX >= 0x030E0000
+        ((PyTupleObject *)tuple)->ob_hash = -1;
+    #endif
+        return 1;
+    #endif
+    }
+    """
+    bint is_reusable_tuple "csemo_is_reusable_tuple"(PyObject* tuple)
 
 
 cdef inline int64_t magnitude(int64_t x) noexcept nogil:

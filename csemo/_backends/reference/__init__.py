@@ -5,7 +5,7 @@ compiled backend, so that one fault cannot pass both. Begin with `algorithms/sem
 """
 
 from .engine import Engine
-from .formulas import formula_address
+from .formulas import formula_addresses
 from .log import row_line
 from .population import Population
 from .rudolph import RudolphEngine, rudolph_table, rudolph_values
@@ -17,7 +17,7 @@ __all__ = [
     "Population",
     "RudolphEngine",
     "SkippingEngine",
-    "formula_address",
+    "formula_addresses",
     "row_line",
     "rudolph_table",
     "rudolph_values",

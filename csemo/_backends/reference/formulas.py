@@ -46,6 +46,6 @@ def one_jump_zero_jump(parameters: Point, x: Point) -> Values:
     return jump(sum(x)), jump(n - sum(x))
 
 
-def formula_address(name: str) -> int | None:
+def formula_addresses(name: str) -> tuple[int, int, int, int] | None:
     """The reference calls no C."""
     return None

@@ -27,15 +27,19 @@ def kill_family(pid: int | None, mark: str) -> None:
         if pid:
             subprocess.run(["taskkill", "/T", "/F", "/PID", str(pid)], capture_output=True)
         return
-    killed: set[int] = set()
+    # All are stopped before any is killed. A parent that saw its child die would report that.
+    stopped: set[int] = set()
     for _ in range(ROUNDS):
-        members = _family(pid, variable(mark).encode()) - killed
+        members = _family(pid, variable(mark).encode()) - stopped
         for member in members:
             with suppress(OSError):
-                os.kill(member, signal.SIGKILL)
+                os.kill(member, signal.SIGSTOP)
         if not members:
             break
-        killed |= members
+        stopped |= members
+    for member in stopped:
+        with suppress(OSError):
+            os.kill(member, signal.SIGKILL)
     with suppress(OSError):  # all that can be done without /proc
         if pid:
             os.killpg(pid, signal.SIGKILL)

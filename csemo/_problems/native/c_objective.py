@@ -3,6 +3,7 @@
 import ctypes
 import math
 import re
+from random import Random
 from typing import Any, NoReturn, final
 
 import numpy as np
@@ -24,11 +25,22 @@ _ARGUMENTS = (
     ctypes.c_void_p,
 )
 PROTOTYPE = ctypes.CFUNCTYPE(ctypes.c_int, *_ARGUMENTS)
+_OF_A_CHANGE = _ARGUMENTS[0], _ARGUMENTS[0], ctypes.c_int64
+CHANGE_PROTOTYPE = ctypes.CFUNCTYPE(ctypes.c_int, *_ARGUMENTS, *_OF_A_CHANGE)
+CHECKED_CHANGES = 60
 _WITH_THE_GIL = ctypes.PYFUNCTYPE(ctypes.c_int, *_ARGUMENTS)
 _LONG = "|long" * (ctypes.sizeof(ctypes.c_long) == 8)
 _INT64 = rf"(\w*(?<!u)(?<!u_)int64(_t)?|longlong|PY_LONG_LONG{_LONG})"
 _POINTERS = ctypes.c_void_p, ctypes.c_char_p, ctypes.c_wchar_p, ctypes.py_object, ctypes._Pointer
-_CAPSULE_NAME = re.compile(rf"int\({_INT64}\*,{_INT64},double\*,{_INT64},void\*\)")
+_CAPSULE_NAME = rf"int\({_INT64}\*,{_INT64},double\*,{_INT64},void\*"
+_FORMS = {
+    "function": (SIGNATURE, _ARGUMENTS, _CAPSULE_NAME + r"\)"),
+    "change": (
+        f"{SIGNATURE[:-1]}, const int64_t *positions, const int64_t *olds, int64_t count)",
+        _ARGUMENTS + _OF_A_CHANGE,
+        _CAPSULE_NAME + rf",{_INT64}\*,{_INT64}\*,{_INT64}\)",
+    ),
+}
 
 
 @final
@@ -45,16 +57,35 @@ class CObjective:
 
     A capsule does not tell whether its function needs the GIL, so it is called with the GIL held,
     unless `nogil` is true. Pass that only for a function that is declared `noexcept nogil`.
+
+    `change` is a second such function, which makes long points cheap:
+
+        int change(const int64_t *x, int64_t n, double *f, int64_t m, void *data,
+                   const int64_t *positions, const int64_t *olds, int64_t count)
+
+    x is an offspring, and must not be written to. Its parent had `olds[i]` at `positions[i]`, and
+    the values that f holds on entry. The function turns those into the values of x. It is checked
+    against `function` before a run. `minimize` uses it from 32 variables on, without the GIL.
     """
 
     def __init__(
-        self, function: object, n_objectives: int, data: object = None, *, nogil: bool = False
+        self,
+        function: object,
+        n_objectives: int,
+        data: object = None,
+        *,
+        nogil: bool = False,
+        change: object = None,
     ) -> None:
         m = integer(n_objectives, "n_objectives", 1, 10**6)
         needs_gil = not flag(nogil, "nogil") and _may_need_the_gil(function)
         self._native = Native(_function_address(function), _data_address(data), m, needs_gil)
         self._call = (_WITH_THE_GIL if needs_gil else PROTOTYPE)(self._native.address)
-        self._owners = function, data  # the addresses are valid while these live
+        self._owners = function, data, change  # the addresses are valid while these live
+        if change is not None:
+            if needs_gil or (_may_need_the_gil(change) and not nogil):
+                raise ValueError("change is called without the GIL: for capsules, pass nogil=True")
+            self._native = self._native._replace(change=_function_address(change, "change"))
         self._runs_python = needs_gil or "CThunk" in repr(getattr(function, "_objects", None))
 
     @property
@@ -71,9 +102,41 @@ class CObjective:
         return tuple(f)
 
     def _held(self) -> dict[str, object]:
-        function, data = self._owners
+        function, data, change = self._owners
         is_buffer = isinstance(data, ctypes.Array | ctypes.Structure | ctypes._SimpleCData)
-        return {"function": function, "data": bytes(data) if is_buffer else data}  # type: ignore[call-overload]
+        held = {"function": function, "data": bytes(data) if is_buffer else data}  # type: ignore[call-overload]
+        return held | ({} if change is None else {"change": change})
+
+    def _require_a_true_change(self, start: Point, lower: Point, upper: Point) -> None:
+        """Along a walk from the start, with short and long steps in one or several positions."""
+        if not self._native.change:
+            return
+        call, n, m = CHANGE_PROTOTYPE(self._native.change), len(start), self.n_objectives
+        random, x, f = Random(0), start, self(start)
+        for turn in range(CHECKED_CHANGES):
+            # Ends are often special, so the first turns go there.
+            picked = [(0,), (n - 1,), (0, n - 1)][turn % 3] if turn < 6 else ()
+            y = list(x)
+            for j in picked or random.sample(range(n), min(n, random.choice([1, 1, 2, 5]))):
+                step = random.choice([1, 1, 2, 9]) * random.choice([-1, 1])
+                y[j] += step if lower[j] <= y[j] + step <= upper[j] else -step
+                y[j] = min(max(y[j], lower[j]), upper[j])
+            if not (positions := [j for j in range(n) if x[j] != y[j]]):
+                continue
+            lists = y, positions, [x[j] for j in positions]
+            point, *changes = ((ctypes.c_int64 * len(part))(*part) for part in lists)
+            values, true = (ctypes.c_double * m)(*f), self(y)
+            with SwallowedErrors():
+                status = call(point, n, values, m, self._native.data, *changes, len(positions))
+            near = 1e-9 * max(map(abs, f + true))
+            is_right = all(u == v or abs(u - v) <= near for u, v in zip(values, true, strict=True))
+            if status or not is_right or point[:] != y:
+                wrong = f"gives {tuple(values)}" if point[:] == y else "writes to x"
+                raise ValueError(
+                    f"change {f'returns {status}' if status else wrong} where function gives {true}: "
+                    f"at x = {shown(tuple(y))}, whose parent had {lists[2]} at the positions {positions}"
+                )
+            x, f = tuple(y), true
 
     def __repr__(self) -> str:
         return f"<CObjective: {self._native.n_objectives} objectives>"
@@ -99,16 +162,17 @@ def _may_need_the_gil(function: object) -> bool:
     return bool(uses_python) or type(function).__name__ == "PyCapsule"
 
 
-def _function_address(function: Any) -> int:
+def _function_address(function: Any, role: str = "function") -> int:
+    signature, expected, capsule_name = _FORMS[role]
     if not is_function_pointer(function):
         raise TypeError(
-            "function must be a Numba cfunc, a ctypes function pointer or a capsule, "
+            f"{role} must be a Numba cfunc, a ctypes function pointer or a capsule, "
             f"not {shown(function)}"
         )
     if type(function).__name__ == "PyCapsule":
         name = _python_api("PyCapsule_GetName", ctypes.c_char_p)(function)
         declared = (name or b"").decode(errors="replace")
-        matches = _CAPSULE_NAME.fullmatch(re.sub(r"const|\s", "", declared)) is not None
+        matches = re.fullmatch(capsule_name, re.sub(r"const|\s", "", declared)) is not None
         address = _python_api("PyCapsule_GetPointer", ctypes.c_void_p, ctypes.c_char_p)(
             function, name
         )
@@ -116,13 +180,13 @@ def _function_address(function: Any) -> int:
         pointer = function if _is_ctypes_function(function) else function.ctypes
         declared = f"{pointer.restype} {pointer.argtypes}"
         # A function straight from a library declares no arguments, and has to be trusted.
-        arguments = _ARGUMENTS if pointer.argtypes is None else tuple(pointer.argtypes)
-        matches = pointer.restype is ctypes.c_int and arguments == _ARGUMENTS
+        arguments = expected if pointer.argtypes is None else tuple(pointer.argtypes)
+        matches = pointer.restype is ctypes.c_int and arguments == expected
         address = ctypes.cast(pointer, ctypes.c_void_p).value
     if not matches:
-        raise TypeError(f"function must have the signature `{SIGNATURE}`, not `{declared}`")
+        raise TypeError(f"{role} must have the signature `{signature}`, not `{declared}`")
     if not address:
-        raise ValueError("function is a null pointer")
+        raise ValueError(f"{role} is a null pointer")
     return int(address)
 
 

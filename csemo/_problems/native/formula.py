@@ -28,18 +28,24 @@ class Formula:
         return values
 
     def native(self, backend: str, lower: Point, upper: Point) -> Native | None:
-        address = backend_named(backend).formula_address(self.name)
+        addresses = backend_named(backend).formula_addresses(self.name)
         is_small = max(-min(lower), max(upper)) <= 2**31
-        if address is None or not (is_small or self.name in ("rudolph", "l1_distance")):
+        if addresses is None or not (is_small or self.name in ("rudolph", "l1_distance")):
             return None
-        data = np.array([self.n, *self.parameters], np.int64)
+        address, kind, change, change_of_bits = addresses
+        data = np.array([kind, self.n, *self.parameters], np.int64)
+        # The shortcuts count on the formula's own length, and most of them on its own range.
+        is_counted = self.name in ("rudolph", "l1_distance", "one_max", "one_min_max")
+        fits = len(lower) == self.n and (is_counted or (min(lower) >= 0 and max(upper) <= 1))
         return Native(
             address,
-            data.ctypes.data,
+            data[1:].ctypes.data,
             self.m,
             integral=True,
             may_decline=True,
             changes_x=False,
             slope={"one_max": 1, "one_min_max": -1}.get(self.name, 0),
+            change=change * fits,
+            change_of_bits=change_of_bits * fits,
             owners=data,
         )

@@ -26,7 +26,8 @@ def native_of(fun: Any, n: int, as_array: bool, names: tuple[str, ...] | None) -
         return None
     point = types.int64[::1] if as_array else types.UniTuple(types.int64, n)
     try:
-        fun.get_call_template((point,), {})  # this compiles it
+        if (point,) not in fun.overloads:
+            fun.get_call_template((point,), {})  # this compiles it
         compiled = fun.overloads[point,]
         kind = compiled.signature.return_type
         if names and isinstance(kind, types.BaseNamedTuple) and kind.fields != names:

@@ -20,7 +20,7 @@ function plain(text, most = 40) {
 }
 
 const cut = (text, most) => (text.length > most ? text.slice(0, most - 1) + "…" : text);
-const rounded = (v) => String(Number.isInteger(v) ? v : Number(v.toPrecision(5)));
+const rounded = (v) => String(Number.isInteger(v) ? v : Number(v.toPrecision(6)));
 const brief = (c, i) => (c.labels || !/[.e]/.test(c.texts[i]) ? c.texts[i] : rounded(c.numbers[i]));
 const heading = (c) => c.name + (isGoal(c) ? ` (${c.role})` : "");
 

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from csemo._backends.contract import IntArray, Point
 from csemo._problems.space import MAX_TRIES
@@ -20,12 +22,12 @@ ORDER = (
 )
 
 
-def doubts_about(run: Run, is_remote: bool = False) -> list[str]:
-    """This may call `constraints` once, and never calls the objective."""
+def doubts_about(run: Run, is_remote: bool = False, X: IntArray | None = None) -> list[str]:
+    """This may call `constraints` once, and never calls the objective. X is the front."""
     doubts, problem = [], run.problem
     may_vary = not (problem.is_built_in or problem.is_formula)
     may_repeat = not run.settings.rules.traits.never_repeats
-    if may_vary and may_repeat and (x := _twice_in(run.engine.front().X)):
+    if may_vary and may_repeat and (x := _twice_in(run.engine.front().X if X is None else X)):
         doubts.append(
             f"The front holds x = {shown(problem.as_named(x))} more than once, with different "
             "values. So the objective is noisy or keeps a state, and the front favours lucky "
@@ -73,11 +75,14 @@ def limits_met(result: Result, run: Run) -> Iterator[str]:
         )
 
 
+@lru_cache(maxsize=4)
+def _weights(n: int) -> NDArray[np.uint64]:
+    return np.random.PCG64(0).random_raw(n) | np.uint64(1)
+
+
 def _twice_in(X: IntArray) -> Point | None:
     """Sorting one word for each row is much quicker than sorting the rows."""
-    words = np.zeros(len(X), np.uint64)
-    for column in X.view(np.uint64).T if len(X) > 1 else ():
-        words = (words ^ (words >> np.uint64(29))) * np.uint64(0x9E3779B97F4A7C15) + column
+    words = X.view(np.uint64) @ _weights(X.shape[1])
     ordered = np.sort(words)
     for word in ordered[1:][ordered[1:] == ordered[:-1]]:
         points = list(map(tuple, X[words == word].tolist()))

@@ -2,8 +2,8 @@
 
 cimport cython
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
-from libc.string cimport memmove
 
+from ..changes cimport Changes, bit_at, flip
 from ..pareto.population cimport Population, hash_of
 from ..portable cimport rarely
 from ..stream.moves cimport FAR, LAST, Event, Moves
@@ -33,15 +33,16 @@ cdef class Semo(Algorithm):
     cdef bint is_on_bits  # unit steps that wrap on {0, 1}
     cdef Boundary boundary
     cdef const Range* ranges
+    cdef Changes changes  # room for those of one offspring
     cdef object owner
 
     # For a step that is far, or leaves the bounds. False if the offspring is to be discarded.
     cdef bint step_with_care(self, int64_t* value, const Event* event) noexcept nogil
 
 
-cdef inline Mutant mutate(Semo self, const Event* event, int64_t* y) noexcept nogil:
-    """Take the steps of one offspring, in a copy of its parent."""
-    cdef int64_t old, new, j
+cdef inline Mutant mutate(Semo self, const Event* event, int64_t* y, Changes* noted) noexcept nogil:
+    """Take the steps of one offspring, in its parent or a copy of that. `noted` may be NULL."""
+    cdef int64_t old, new, j, count = 0
     cdef bint inside = True, changed = False
     while True:
         j = event.position
@@ -56,43 +57,59 @@ cdef inline Mutant mutate(Semo self, const Event* event, int64_t* y) noexcept no
             new = y[j]
         y[j] = new
         changed |= new != old
+        if noted != NULL:
+            noted.positions[count], noted.olds[count] = j, old
+            noted.count = count = count + (new != old)
         if event.flags & LAST:
             return Mutant(event + 1, inside, inside & changed)
+        event += 1
+
+
+cdef inline Mutant flip_bits(const Event* event, int64_t* words, Changes* noted) noexcept nogil:
+    """The same for a packed point."""
+    cdef int64_t count = 0
+    while True:
+        noted.positions[count], noted.olds[count] = event.position, bit_at(words, event.position)
+        flip(words, event.position)
+        count += 1
+        if event.flags & LAST:
+            noted.count = count
+            return Mutant(event + 1, True, True)
         event += 1
 
 
 cdef inline const Event* pass_ties(
     Population population, double slope, const Event* event, const Event* end, int64_t final
 ) noexcept nogil:
-    """On bits, for values that all follow from the first, which grows by `slope` with each one.
+    """On two words of bits, for values that follow from the first, which grows by `slope` with
+    each one.
 
     Do the iterations whose offspring has as many ones as a member. It replaces that member, and
     needs no evaluation. Return the first event of any other, or of one after the `final`.
     """
     cdef const Event* last
     cdef const double* keys = population.values.keys
-    cdef const int64_t* x
-    cdef int64_t* y
-    cdef int64_t ones, n = population.n, m = population.values.m
+    cdef int64_t* points = population.points
+    cdef int64_t[2] y
     cdef uint64_t product, size = population.size
+    cdef int64_t ones, top = population.n - 1, m = population.values.m
     cdef int32_t parent, member
     cdef double key
     while event < end and event.offspring <= final:
         product = event.parent_bits * size
-        parent, last = population.row_at[product >> 32], event
-        x = population.points + parent * n
-        ones = 1 - 2 * x[last.position]
-        while not last.flags & LAST:
+        parent, last, ones = population.row_at[product >> 32], event, 0
+        y[0], y[1] = points[parent << top], points[(parent << top) + top]
+        while True:
+            ones += 1 - 2 * bit_at(y, last.position)
+            flip(y, last.position)
+            if last.flags & LAST:
+                break
             last += 1
-            ones += 1 - 2 * x[last.position]
         key = keys[parent * m] + slope * ones
         member = population.by_first[hash_of(key)]
         if rarely(population.slot_of[member] >= population.size or keys[member * m] != key):
             break
         if rarely(<uint32_t>product < size):  # the parent may have to be redrawn
             break
-        y = <int64_t*>memmove(population.points + member * n, x, 8 * n)
-        while event <= last:
-            y[event.position] ^= 1
-            event += 1
+        points[member << top], points[(member << top) + top], event = y[0], y[top], last + 1
     return event

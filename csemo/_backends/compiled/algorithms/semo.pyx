@@ -1,7 +1,7 @@
 from csemo._backends.contract import BOUNDARIES
 
 cimport cython
-from libc.stdint cimport INT64_MAX, UINT64_MAX
+from libc.stdint cimport INT64_MAX, UINT64_MAX, uint32_t
 
 from ..memory cimport copy_point
 from ..portable cimport magnitude
@@ -15,8 +15,10 @@ cdef class Semo(Algorithm):
     def __cinit__(self, rules, seed, starts):
         self.moves, self.resample = Moves(rules, seed), rules.resample
         self.boundary = BOUNDARIES.index(rules.boundary)
-        self.owner = bytearray(self.n * sizeof(Range))
+        self.owner = bytearray(self.n * (sizeof(Range) + 2 * sizeof(int64_t)))
         cdef Range* ranges = <Range*><char*>self.owner
+        self.changes.positions = <int64_t*>(ranges + self.n)
+        self.changes.olds = self.changes.positions + self.n
         cdef int64_t j, first, last, safe = <int64_t>1 << 62
         self.ranges, self.is_on_bits = ranges, self.boundary == WRAP and rules.law == "unit"
         for j in range(self.n):
@@ -40,7 +42,7 @@ cdef class Semo(Algorithm):
         self.moves.made = event.offspring
         self.parent = parent_slot(self.moves, event.parent_bits, <uint32_t>parent_count(parents))
         copy_point(y, parent_at(parents, self.parent), self.n)
-        cdef Mutant mutant = mutate(self, event, y)
+        cdef Mutant mutant = mutate(self, event, y, NULL)
         self.moves.cursor = mutant.following - self.moves.events
         if not (mutant.is_new or self.resample):
             counts.evaluations += 1

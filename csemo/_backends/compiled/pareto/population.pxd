@@ -37,6 +37,10 @@ cdef class Population:
     # Lines 6 to 8 of Algorithm 1, for the values in the vacancy.
     cdef int enter(self, const int64_t* x, int64_t now) except -1 nogil
 
+    # Keep n coordinates that are all bits 64 to a word, which `n` then counts; or go back.
+    cdef int repack(self, Py_ssize_t n, bint is_packed) except -1
+    cdef object members_in(self, const int32_t* rows, Py_ssize_t n)
+
     cdef int grow(self) except -1 nogil
     cdef int add_rows(self, F, const int64_t[:, ::1] X, int32_t[::1] rows) except -1
     cdef inline void stamp(self, int32_t[::1] rows, Py_ssize_t i) noexcept nogil
@@ -88,7 +92,9 @@ cdef inline int enter_near(
         if self.slot_of[member] < self.size:
             verdict = _against(self, width, keys, member)
     if verdict == REPLACED:
-        copy_point(self.points + member * self.n, x, self.n)
+        if self.points + member * self.n != x:
+            copy_point(self.points + member * self.n, x, self.n)
+        self.newest = member
         for j in range(m):  # it may be spelled 2.0 for 2, or -0.0
             self.values.keys[member * m + j] = keys[j]
             self.values.is_int[member * m + j] = self.values.is_int[row * m + j]

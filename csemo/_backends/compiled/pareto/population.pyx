@@ -15,6 +15,7 @@ from libc.stdint cimport INT64_MIN, uint8_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
+from ..changes cimport pack, unpack, words_for
 from ..memory cimport doubled, resized, sort_slots
 from ..portable cimport prefetch
 from .values cimport DOMINATED, release
@@ -183,13 +184,34 @@ cdef class Population:
         self.size += 1
         return 0
 
+    cdef int repack(self, Py_ssize_t n, bint is_packed) except -1:
+        cdef Py_ssize_t slot, row, width = words_for(n) if is_packed else n
+        if width == self.n:
+            return 0
+        cdef int64_t* points = <int64_t*>resized(NULL, self.capacity, width * sizeof(int64_t))
+        for slot in range(self.size):
+            row = self.row_at[slot]
+            if is_packed:
+                pack(points + row * width, self.points + row * n, n)
+            else:
+                unpack(points + row * n, self.points + row * self.n, n)
+        free(self.points)
+        self.points, self.n = points, width
+        return 0
+
     def members(self):
-        points, times = np.empty((self.size, self.n), np.int64), np.empty(self.size, np.int64)
+        return self.members_in(self.row_at, self.n)
+
+    cdef object members_in(self, const int32_t* rows, Py_ssize_t n):
+        """In the order of these rows, with n coordinates each."""
+        points, times = np.empty((self.size, n), np.int64), np.empty(self.size, np.int64)
         cdef int64_t[:, ::1] X = points
         cdef int64_t[::1] found_at = times
-        cdef Py_ssize_t slot
-        for slot in range(self.size):
-            found_at[slot] = self.found_at[self.row_at[slot]]
-            if self.n:
-                memcpy(&X[slot, 0], self.points + self.row_at[slot] * self.n, 8 * self.n)
-        return Members(points, self.values.array(self.row_at, self.size), times)
+        cdef Py_ssize_t i
+        for i in range(self.size):
+            found_at[i] = self.found_at[rows[i]]
+            if n != self.n:
+                unpack(&X[i, 0], self.points + rows[i] * self.n, n)
+            elif n:
+                memcpy(&X[i, 0], self.points + rows[i] * n, 8 * n)
+        return Members(points, self.values.array(rows, self.size), times)

@@ -1,5 +1,7 @@
 """The values that a run is to cover."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from csemo._backends.contract import Coverage
@@ -8,19 +10,29 @@ from csemo._support.arguments import nearest_floats
 cimport cython
 
 
+def _tables(target, maximize):
+    values = target.values()
+    keys = nearest_floats(values) * np.where(maximize, -1, 1)
+    order = np.argsort(keys[:, 0], kind="stable")
+    keys = np.ascontiguousarray(keys[order])
+    return (
+        keys,
+        values[order] if np.abs(keys).max() >= 2.0**53 else None,
+        np.maximum.accumulate(keys[::-1, keys.shape[1] - 1])[::-1].copy(),
+        -1 if target.landmark is None else (order == target.landmark).argmax(),
+    )
+
+
+_cached_tables = lru_cache(maxsize=8)(_tables)  # the runs of a sweep share their target
+
+
 @cython.final
 cdef class Target:
     def __cinit__(self, target, maximize):
-        values = target.values()
-        keys = nearest_floats(values) * np.where(maximize, -1, 1)
-        order = np.argsort(keys[:, 0], kind="stable")
-        keys = np.ascontiguousarray(keys[order])
-        self.size, self.m = keys.shape
-        self.keys = keys
-        self.values = values[order] if np.abs(keys).max() >= 2.0**53 else None
-        self.worst_last = np.maximum.accumulate(keys[::-1, self.m - 1])[::-1].copy()
+        tables = _cached_tables if target.size <= 10**4 else _tables
+        self.keys, self.values, self.worst_last, self.landmark = tables(target, maximize)
+        self.size, self.m = self.keys.shape[0], self.keys.shape[1]
         self.coverers = np.zeros(self.size, np.int32)
-        self.landmark = -1 if target.landmark is None else (order == target.landmark).argmax()
 
     cdef int cover(self, ValueTable table, int32_t row, int64_t now) except -1 nogil:
         cdef const double* f = table.keys + row * self.m

@@ -44,6 +44,15 @@ cdef inline uint64_t word(Sfc64* g) noexcept nogil:
     return out
 
 
+cdef inline void skip_if(Sfc64* g, uint64_t is_used) noexcept nogil:
+    """Drop a word or none, without a branch."""
+    cdef Sfc64 after = g[0]
+    cdef uint64_t mask = -is_used
+    word(&after)
+    g.a, g.b = g.a ^ (g.a ^ after.a) & mask, g.b ^ (g.b ^ after.b) & mask
+    g.c, g.counter = g.c ^ (g.c ^ after.c) & mask, g.counter + is_used
+
+
 cdef inline uint32_t below(uint32_t count, uint32_t bits, Sfc64* spare) noexcept nogil:
     """Exactly uniform from 0 to count - 1 (Lemire's method)."""
     cdef uint64_t product = <uint64_t>bits * count

@@ -9,6 +9,7 @@ cdef enum:
     SIZE_BITS = 14   # of the prefix that the size of a step gets from a main word
     PLACE_BITS = 12  # of the prefix for a gap or a position: both guides share the fastest cache
     HEAD = 4096  # sizes below this have a cell each
+    TABLED = 3 * HEAD  # the cells of the sizes below 2**16
 
 
 @cython.final
@@ -17,9 +18,11 @@ cdef class Sampler:
     cdef int bits  # of a prefix
     cdef double prefix_unit
     # For each prefix of a uniform number: the size, if the prefix decides it.
-    # If not, the bitwise complement of the least cell that it allows, HEAD at most.
+    # If not, the bitwise complement of the least cell that it allows, TABLED at most.
     cdef int16_t guide[1 << SIZE_BITS]
-    cdef double head[HEAD + 1]  # the tail at each size
+    cdef double head[TABLED + 1]  # the tail at each cell
+    # By the bits of a wide cell's width: a digit below this accepts any offset.
+    cdef int64_t sure[64]
     # A table's sizes, each with its tail and its mass. Its guide holds -1 where it does not decide.
     cdef const int64_t[::1] table_sizes
     cdef const double[::1] table_tails, table_masses
@@ -29,6 +32,7 @@ cdef class Sampler:
     # Steps, with those beyond int64 reported as +-(2**63 - 1).
     cdef void fill(self, Generators* source, int64_t* steps, Py_ssize_t count) noexcept nogil
 
+    cdef uint64_t draw_in(self, int cell, Sfc64* detail) noexcept nogil
     cdef int take_table(self, tuple table) except -1
     cdef int64_t look_up(self, uint32_t prefix, Sfc64* detail) noexcept nogil
     cdef inline double threshold(self, int cell) noexcept nogil

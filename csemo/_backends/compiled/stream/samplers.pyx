@@ -10,7 +10,7 @@ from libc.stdint cimport INT64_MAX, UINT64_MAX
 
 from . cimport tails
 from ..portable cimport highest_bit, rarely
-from .rng cimport DIGIT_BITS, Uniform, is_below, peek, seed_from_int, start_uniform, word
+from .rng cimport DIGIT_BITS, Uniform, is_below, peek, seed_from_int, skip_if, start_uniform, word
 
 
 cdef enum:
@@ -77,11 +77,18 @@ cdef class Sampler:
             self.take_table(parameter)
             return
         self.head[0] = 1
-        for cell in range(1, HEAD + 1):
-            self.head[cell] = tails.tail(&self.law, cell)
+        for cell in range(1, TABLED + 1):
+            self.head[cell] = tails.tail(&self.law, cell if cell < HEAD else cell_start(cell))
+            if not self.head[cell]:
+                break
+        for cell in range(HEAD, BEYOND if law != "position" else 0, <int>OCTAVE):
+            least = tails.decay(&self.law, cell_start(cell), <uint64_t>1 << width_bits(cell))
+            # Were an offset of 1 lost in rounding, its threshold would need no digit either.
+            if tails.decay(&self.law, cell_start(cell + OCTAVE - 1), 1) < 1 - 1e-12:
+                self.sure[width_bits(cell)] = <int64_t>(least / DIGIT_UNIT) - 1024
         cell = 0
         for prefix in range((1 << self.bits) - 1, -1, -1):
-            while cell < HEAD and (prefix + 1) * self.prefix_unit <= self.head[cell + 1]:
+            while cell < TABLED and (prefix + 1) * self.prefix_unit <= self.head[cell + 1]:
                 cell += 1
             decided = cell < HEAD and self.head[cell + 1] <= prefix * self.prefix_unit
             self.guide[prefix] = cell if decided else ~cell
@@ -115,26 +122,30 @@ cdef class Sampler:
         return self.table_sizes[i]
 
     cdef uint64_t draw(self, uint32_t prefix, Sfc64* detail) noexcept nogil:
-        cdef Uniform u
-        cdef uint64_t offset
         cdef int cell = self.guide[prefix]
         if cell < 0:
             if rarely(self.law.kind == tails.TABLE):
                 return self.look_up(prefix, detail)
             cell = self.find_cell(prefix, detail)
-        if cell < HEAD:
-            return cell
+        return cell if cell < HEAD else self.draw_in(cell, detail)
+
+    cdef uint64_t draw_in(self, int cell, Sfc64* detail) noexcept nogil:
+        cdef Uniform u
+        cdef uint64_t offset
         if cell == BEYOND:
             return UINT64_MAX
         while True:
             offset = word(detail) >> (64 - width_bits(cell))
+            if <int64_t>(peek(detail) >> (64 - DIGIT_BITS)) < self.sure[width_bits(cell)]:
+                skip_if(detail, offset != 0)  # a threshold of 1 needs no digit
+                return cell_start(cell) + offset
             start_uniform(&u, detail, 0, 0)
             if is_below(&u, tails.decay(&self.law, cell_start(cell), offset)):
                 return cell_start(cell) + offset
 
     cdef inline double threshold(self, int cell) noexcept nogil:
         """The probability of this cell and all later ones."""
-        if cell <= HEAD:
+        if cell <= TABLED:
             return self.head[cell]
         if cell > BEYOND:
             return 0
@@ -144,19 +155,28 @@ cdef class Sampler:
         """Guess the cell from a look at the next digit of u, then prove the guess."""
         cdef int64_t digits = <int64_t>prefix << DIGIT_BITS | peek(detail) >> (64 - DIGIT_BITS)
         cdef double unit = self.prefix_unit * DIGIT_UNIT
-        cdef double low = digits * unit, high = (digits + 1) * unit, above, below
+        cdef double low = digits * unit, high = (digits + 1) * unit, above, below, guess
         cdef int cell = ~self.guide[prefix]
-        if high <= self.head[HEAD]:
-            cell = far_cell_of(tails.rough_inverse(&self.law, high))
-        else:
-            while high <= self.head[cell + 1]:
+        cdef int last = self.guide[prefix - 1] if prefix else TABLED  # that the prefix allows
+        last = max(last, ~last)
+        if last == TABLED:
+            guess = tails.rough_inverse(&self.law, high)
+            cell = far_cell_of(guess) if guess >= HEAD else <int>max(guess, 0.0)
+        else:  # under one prefix, the tail is nearly a line
+            cell = last - <int>((last - cell) * (peek(detail) >> 48) + 0x8000 >> 16)
+            cell -= high > self.head[cell]
+            cell += high <= self.head[cell + 1]
+            while rarely(high > self.head[cell]):
+                cell -= 1
+            while rarely(high <= self.head[cell + 1]):
                 cell += 1
         above, below = self.threshold(cell), self.threshold(cell + 1)
         if rarely(high > above or below > low):
             return self.bisect(prefix, detail)
         # The digit counts as read only if the prefix alone left the cell open.
-        if ((prefix + 1) * self.prefix_unit > above) | (below > prefix * self.prefix_unit):
-            word(detail)
+        skip_if(
+            detail, ((prefix + 1) * self.prefix_unit > above) | (below > prefix * self.prefix_unit)
+        )
         return cell
 
     cdef int bisect(self, uint32_t prefix, Sfc64* detail) noexcept nogil:

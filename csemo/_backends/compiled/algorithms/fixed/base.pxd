@@ -21,6 +21,7 @@ cdef class FixedPopulation(Algorithm):
     cdef tuple maximize
     cdef const int64_t[:, ::1] starts
     cdef Semo gsemo             # mutates
+    cdef int32_t parent_row     # of the last point that it proposed
     cdef Pool pool
     cdef Fronts fronts
     cdef Judge judge

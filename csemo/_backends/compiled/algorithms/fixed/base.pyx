@@ -55,11 +55,12 @@ cdef class FixedPopulation(Algorithm):
         self.gsemo.moves.made = event.offspring if resample else self.gsemo.moves.made + 1
         if self.gsemo.moves.made == event.offspring:
             copy_point(y, x, self.n)
-            mutant = mutate(self.gsemo, event, y)
+            mutant = mutate(self.gsemo, event, y, &self.gsemo.changes)
             self.gsemo.moves.cursor = mutant.following - self.gsemo.moves.events
         if mutant.is_new or not resample:
             self.turn = self.turn + 1 if self.turn + 1 < self.size else 0
         if mutant.is_new or resample:
+            self.parent_row = self.pool.row_of[parent] if parent >= 0 else NO_VALUES
             return mutant.is_new
 
         counts.evaluations += 1
