@@ -308,7 +308,7 @@ class Turn(Protocol):
     """None unless a call is at work on the run."""
 
 
-class Express(Protocol):
+class FastPath(Protocol):
     """Ask and tell for the usual case. Any other is left as it was, for the checked way."""
 
     def ask(self) -> Point | None: ...
@@ -329,7 +329,7 @@ class GeneralEngine(Engine, Protocol):
         True if a report stopped it.
         """
 
-    def express(self, turn: Turn, queue: Sized, pending: dict[Point, int]) -> Express:
+    def fast_path(self, turn: Turn, queue: Sized, pending: dict[Point, int]) -> FastPath:
         """It acts only while the turn is free and the queue empty, and keeps `pending`."""
 
     def member(self, slot: int) -> tuple[Point, Values]: ...

@@ -6,7 +6,7 @@ from typing import Any, NoReturn, Self, final
 from numpy.typing import ArrayLike
 
 from csemo._backends import backend_named
-from csemo._backends.contract import Express
+from csemo._backends.contract import FastPath
 from csemo._problems.bounds import BoundsLike
 from csemo._problems.forms import Description, FunLike, SensesLike, UserFunction, problem_of
 from csemo._problems.problem import StartsLike
@@ -80,7 +80,7 @@ class Optimizer:
     def _adopt(self, loop: Loop, callback: Callback | None) -> None:
         self._loop, self._run, self._use = loop, loop.run, loop.use
         self._callback = function(callback, "callback")
-        self._express: Express | None = None
+        self._fast_path: FastPath | None = None
 
     def run(
         self,
@@ -121,7 +121,7 @@ class Optimizer:
         out-of-bounds offspring are counted on the way, and never returned.
         """
         self._loop.stop_reason = "in_progress"
-        if self._express and (x := self._express.ask()):
+        if self._fast_path and (x := self._fast_path.ask()):
             return x
         return self._run.problem.as_given(self._use.take(self._run.ask))
 
@@ -137,9 +137,9 @@ class Optimizer:
         `g` holds its constraint values, if they too are computed elsewhere; `f` is ignored if the
         point is infeasible. After an error the point is still outstanding.
         """
-        if not (self._express and g is None and self._express.tell(x, f)):
+        if not (self._fast_path and g is None and self._fast_path.tell(x, f)):
             self._use.take(self._run.tell, self._run.problem.point(x, "x"), f, g)
-            self._express = self._express or self._run.express(self._use)
+            self._fast_path = self._fast_path or self._run.fast_path(self._use)
         self._loop.stop_reason = "in_progress"
 
     def forget(self, x: StartsLike) -> None:

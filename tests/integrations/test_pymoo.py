@@ -98,6 +98,7 @@ def test_minimize_takes_an_integer_problem_with_its_bounds_and_constraints(backe
 
 def test_real_and_mixed_variables():
     from pymoo.core.variable import Choice, Integer, Real
+    from pymoo.problems import get_problem
 
     problem = get_problem("zdt1", n_var=4)
     result = csemo.solve(problem, max_evaluations=300, rng=1)

@@ -56,6 +56,15 @@ def test_ask_and_tell_give_that_run(algorithm, backend):
     assert not optimizer.pending
 
 
+def test_a_callback_counts_the_offspring(backend):
+    seen = []
+    options = {"algorithm": SPEA2(5), "max_evaluations": 8, "backend": backend}
+    csemo.minimize(
+        *BENCHMARK, **options, callback=lambda progress: seen.append(progress.iterations)
+    )
+    assert seen == [0, 0, 0, 0, 0, 1, 2, 3]
+
+
 def test_a_stored_run_goes_on():
     result = csemo.Optimizer.load(DATA / "checkpoint_v3_nsga3.json").run()
     assert essence(result) == essence(csemo.minimize(*BENCHMARK, algorithm=NSGA3(7), rng=3))

@@ -189,7 +189,7 @@ cdef class Engine:
                         held[i] = y[i]
         return self.last_tuple
 
-    cdef inline int unpack(self) except -1:
+    cdef inline int unpack_members(self) except -1:
         """Only the loop for formulas on bits leaves the members packed."""
         if self.population is not None and rarely(self.population.n != self.n):
             self.population.repack(self.n, False)
@@ -197,7 +197,7 @@ cdef class Engine:
 
     cdef int set_offspring(self, tuple x) except -1:
         cdef Py_ssize_t i
-        self.unpack()
+        self.unpack_members()
         if len(x) != self.n:
             raise ValueError(f"an unchecked point reached the engine: {x}")
         self.is_latest = False
@@ -289,7 +289,7 @@ cdef class Engine:
 
     def propose(self, int64_t limit):
         cdef int _
-        self.unpack()
+        self.unpack_members()
         for _ in range(1000):
             if self.counts.evaluations < limit and self.make_offspring(limit):
                 return self.offspring_tuple()
@@ -312,7 +312,7 @@ cdef class Engine:
     def member(self, Py_ssize_t slot):
         if not 0 <= slot < self.size:
             raise IndexError(slot)
-        self.unpack()
+        self.unpack_members()
         cdef Population members = self.non_dominated()
         cdef int32_t row = members.row_at[slot]
         x = [members.points[row * self.n + i] for i in range(self.n)]
@@ -331,8 +331,8 @@ cdef class Engine:
         self.logged = fresh
         return taken
 
-    def express(self, turn, queue, pending):
-        return Express(self, turn, queue, pending)
+    def fast_path(self, turn, queue, pending):
+        return FastPath(self, turn, queue, pending)
 
     def advance(self, objective, int64_t limit, double seconds, bint punctual):
         cdef Timer timer = timer_for(seconds, punctual)
@@ -360,7 +360,7 @@ cdef class Engine:
             # Setting that up costs as much as some calls from Python.
             if limit - self.counts.evaluations > 8 or not native.may_decline:
                 return iterate_native(self, native, fun, check, limit, timer)
-        self.unpack()
+        self.unpack_members()
         while self.goes_on(limit):
             if self.make_offspring(limit):
                 x = None
@@ -432,7 +432,7 @@ cdef class Engine:
 
 
 include "native_loop.pxi"
-include "express.pxi"
+include "fast_path.pxi"
 
 
 def state_of(engine, algorithm, members):

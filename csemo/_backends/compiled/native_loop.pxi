@@ -53,7 +53,7 @@ cdef int iterate_native(Engine self, native, fun, check, int64_t limit, Timer* t
             x = self.unevaluated = self.offspring_tuple()
             if not native.may_decline or call.alarm[0]:
                 raise NativeError(call.status, tuple([f[j] for j in range(m)]))
-            self.unpack()
+            self.unpack_members()
             self.count_feasible(self.take_values(x, fun(x), check))
             self.population.repack(self.n, call.is_packed)
             self.unevaluated = None

@@ -22,7 +22,7 @@ from .log import log_of
 from .search import Search
 
 
-class NoExpress:
+class NoFastPath:
     """The compiled twin takes input that needs no conversion. Here all input is checked."""
 
     def ask(self) -> None:
@@ -127,8 +127,8 @@ class Engine(Search):
             if report(self.evaluations, self.discarded, self.size, now):
                 return True
 
-    def express(self, turn: Turn, queue: Sized, pending: dict[Point, int]) -> "NoExpress":
-        return NoExpress()
+    def fast_path(self, turn: Turn, queue: Sized, pending: dict[Point, int]) -> "NoFastPath":
+        return NoFastPath()
 
     def bookmark(self) -> Callable[[], None]:
         """A function that brings the run back to where it is now."""

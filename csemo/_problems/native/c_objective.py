@@ -133,8 +133,9 @@ class CObjective:
             if status or not is_right or point[:] != y:
                 wrong = f"gives {tuple(values)}" if point[:] == y else "writes to x"
                 raise ValueError(
-                    f"change {f'returns {status}' if status else wrong} where function gives {true}: "
-                    f"at x = {shown(tuple(y))}, whose parent had {lists[2]} at the positions {positions}"
+                    f"change {f'returns {status}' if status else wrong} where function gives "
+                    f"{true}: at x = {shown(tuple(y))}, whose parent had {lists[2]} at the "
+                    f"positions {positions}"
                 )
             x, f = tuple(y), true
 

@@ -61,7 +61,10 @@ class Caller:
         self.called_at = run.engine.evaluations
 
     def note_starts(self) -> None:
-        self.evaluated_starts = self.run.engine.evaluations - self.run.iterations
+        population, run = self.run.settings.rules.population, self.run
+        self.evaluated_starts = (
+            population.size if population else run.engine.evaluations - run.iterations
+        )
 
     def calls_now(self) -> bool:
         engine = self.run.engine
@@ -71,7 +74,7 @@ class Caller:
         return self.report(engine.evaluations, engine.discarded, engine.size, time.monotonic())
 
     def report(self, evaluations: int, discarded: int, size: int, now: float) -> bool:
-        self.called_at, iterations = evaluations, evaluations - self.evaluated_starts
+        self.called_at, iterations = evaluations, max(0, evaluations - self.evaluated_starts)
         view = Progress(self.run, evaluations, iterations, discarded, size, now - self.start)
         try:
             self.use.thread_in_callback = view._thread

@@ -11,7 +11,7 @@ import numpy as np
 from csemo._backends import backend_named, benchmark_engine
 from csemo._backends.contract import (
     Engine,
-    Express,
+    FastPath,
     GeneralEngine,
     NativeError,
     Objective,
@@ -323,7 +323,7 @@ class Run:
         del self.queue[0]
         return x
 
-    def express(self, turn: Turn) -> Express | None:
+    def fast_path(self, turn: Turn) -> FastPath | None:
         """Once ask and tell have nothing to convert, check or note that the engine does not."""
         problem = self.problem
         converts = problem.variables or problem.as_array or problem.read
@@ -331,7 +331,7 @@ class Run:
         notes = self.settings.traced or self.settings.logged or self.guide
         if converts or checks or notes or any(self.starts_left.values()):
             return None
-        return self.general().express(turn, self.queue, self.pending)
+        return self.general().fast_path(turn, self.queue, self.pending)
 
     @property
     def exhausted(self) -> bool:

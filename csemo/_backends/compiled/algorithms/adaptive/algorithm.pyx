@@ -15,7 +15,8 @@ from .model cimport MAX_COUPLED, MAX_SEPARABLE, Model, Shape
 from .moves cimport cross, difference, jump, line, nudge, step, transfer
 from .selection cimport Aim, Choice, Selection
 from .steps cimport Box, anywhere, below, coin, gap, is_closed, shifted, unit
-from .tickets cimport Tickets
+from .proposals cimport Proposals
+from .tuned cimport tuned
 from .visited cimport Visited
 
 
@@ -43,7 +44,7 @@ cdef class Adaptive(Algorithm):
     cdef Selection selection  # None until a point is feasible
     cdef Model model
     cdef Descent descent
-    cdef Tickets tickets
+    cdef Proposals proposals
     cdef int64_t[:, ::1] recent, doubled
     cdef int64_t n_recent
     cdef double[MOVES] wins, trials
@@ -57,7 +58,7 @@ cdef class Adaptive(Algorithm):
         self.learns = True
         self.g, self.box = three.main, Box(self.n, &self.lower[0], &self.upper[0])
         self.has_closed = any([is_closed(&self.box, j) for j in range(self.n)])
-        self.visited, self.tickets = Visited(rules.lower, rules.upper), Tickets(self.n)
+        self.visited, self.proposals = Visited(rules.lower, rules.upper), Proposals(self.n)
         self.model = Model(rules.lower, rules.upper)
         self.descent = Descent(self.model)
         self.recent = np.zeros((RECENT, self.n), np.int64)
@@ -71,7 +72,7 @@ cdef class Adaptive(Algorithm):
 
     cdef int expect(self, Py_ssize_t m) except -1:
         self.model.expect(m)
-        self.tickets.expect(m)
+        self.proposals.expect(m)
         self.selection, self.descent = Selection(self.n, m), Descent(self.model)
         return 0
 
@@ -81,12 +82,12 @@ cdef class Adaptive(Algorithm):
         return is_new
 
     cdef bint is_new(self, const int64_t* y, int move, const Choice* parent) except -1 nogil:
-        """If it is, and has a parent, it gets a ticket."""
+        """If it is, and has a parent, it gets a proposal."""
         self.latest = self.visited.key(y)
         if not self.visit(self.latest):
             return False
         if parent != NULL:
-            self.tickets.issue(self.latest, move, parent)
+            self.proposals.issue(self.latest, move, parent)
         return True
 
     cdef inline void copy(self, int64_t* y, const int64_t* x) noexcept nogil:
@@ -121,7 +122,7 @@ cdef class Adaptive(Algorithm):
             self.parent = self.selection.choose(
                 &self.g, parents.population, first, move >= PLAIN, &parent
             )
-        for attempt in range(3):
+        for attempt in range(tuned.ATTEMPTS):
             if attempt:
                 move = self.choose_move()
             self.copy(y, parent.x)
@@ -129,7 +130,7 @@ cdef class Adaptive(Algorithm):
                 if self.is_new(y, move, &parent):
                     return True
                 self.credit(move, 0)
-        for _ in range(32):
+        for _ in range(tuned.WALK):
             step(&self.g, &self.box, y)
             if self.is_new(y, 0, NULL):
                 return True
@@ -167,19 +168,21 @@ cdef class Adaptive(Algorithm):
         return True
 
     cdef int choose_move(self) noexcept nogil:
-        cdef double t = self.model.count, size = max(10, min(self.n, 50)) / 10.0, left = 0
-        cdef double allowed = (2e7 * t / (t + 400) + 300 * t) * size * size
+        cdef double t = self.model.count, left = 0
+        cdef double size = max(tuned.SMALL_N, min(self.n, tuned.LARGE_N)) / <double>tuned.SMALL_N
+        cdef double advance = tuned.ADVANCE * t / (t + tuned.ADVANCE_HALF_AT)
+        cdef double allowed = (advance + tuned.INCOME * t) * size * size
         cdef int move, count = PLAIN, passed = 0
         cdef double[MOVES] shares
         if self.n <= MAX_SEPARABLE and self.model.work < allowed:
             count = MOVES if 1 < self.n <= MAX_COUPLED else MOVES - 1
-        if unit(&self.g) < 0.5 * t / (t + 400 * self.n):
+        if unit(&self.g) < tuned.ROAMING * t / (t + tuned.ROAMING_HALF_AT * self.n):
             return STEP if coin(&self.g) else JUMP
-        if unit(&self.g) < 0.2:
+        if unit(&self.g) < tuned.ANY_MOVE:
             return <int>below(&self.g, count)
         for move in range(MOVES):
             shares[move] = self.wins[move] / self.trials[move]
-            shares[move] = shares[move] * shares[move] * (1 if move < PLAIN else 3)
+            shares[move] = shares[move] * shares[move] * (1 if move < PLAIN else tuned.MODEL_BONUS)
         for move in range(count):
             left += shares[move]
         left *= unit(&self.g)
@@ -189,7 +192,7 @@ cdef class Adaptive(Algorithm):
         return passed
 
     cdef const int64_t* mate(self, Parents parents) noexcept nogil:
-        if self.n_recent and (parent_count(parents) < 3 or coin(&self.g)):
+        if self.n_recent and (parent_count(parents) < tuned.FEW_MEMBERS or coin(&self.g)):
             return &self.recent[below(&self.g, min(self.n_recent, <int64_t>RECENT)), 0]
         return parent_at(parents, below(&self.g, parent_count(parents)))
 
@@ -217,31 +220,34 @@ cdef class Adaptive(Algorithm):
         if is_kept or self.visited.count <= SAMPLE + 1:
             self.copy(&self.recent[self.n_recent % RECENT, 0], e.x)
             self.n_recent += 1
-        cdef Py_ssize_t ticket = self.tickets.find(key)
-        if ticket >= 0:
-            self.learn_from(ticket, e, has_won)
+        cdef Py_ssize_t proposal = self.proposals.find(key)
+        if proposal >= 0:
+            self.learn_from(proposal, e, has_won)
         return 0
 
-    cdef void learn_from(self, Py_ssize_t ticket, const Evaluation* e, bint has_won) noexcept nogil:
-        cdef double reward = 0.1 * has_won + 0.05 * (e.verdict == ENTERED), gain, move
+    cdef void learn_from(
+        self, Py_ssize_t proposal, const Evaluation* e, bint has_won
+    ) noexcept nogil:
+        cdef double reward = tuned.FOR_WINNING * has_won + tuned.FOR_ENTERING * (e.verdict == ENTERED)
+        cdef double gain, move
         cdef Py_ssize_t j
-        if self.tickets.moves[ticket] != DOUBLING:
-            gain = self.tickets.gain(ticket, e.keys) if e.verdict == ENTERED else 0
+        if self.proposals.moves[proposal] != DOUBLING:
+            gain = self.proposals.gain(proposal, e.keys) if e.verdict == ENTERED else 0
             if gain > 0:
-                self.usual_gain += 0.05 * (gain - self.usual_gain)
+                self.usual_gain += tuned.GAIN_RATE * (gain - self.usual_gain)
                 reward += gain / (gain + self.usual_gain)
-            self.credit(self.tickets.moves[ticket], reward)
+            self.credit(self.proposals.moves[proposal], reward)
         if has_won:
             self.has_doubled = True
             for j in range(self.n):
-                move = 2 * gap(self.tickets.parents[ticket, j], e.x[j])
+                move = 2 * gap(self.proposals.parents[proposal, j], e.x[j])
                 self.doubled[0, j], self.doubled[1, j] = e.x[j], shifted(&self.box, j, e.x[j], move)
 
     cdef void credit(self, int move, double reward) noexcept nogil:
         cdef int i
         for i in range(MOVES):
-            self.wins[i] = self.wins[i] * 0.99 + 1e-6
-            self.trials[i] = self.trials[i] * 0.99 + 1e-4
+            self.wins[i] = self.wins[i] * tuned.FADING + tuned.IDLE_WINS
+            self.trials[i] = self.trials[i] * tuned.FADING + tuned.IDLE_TRIALS
         self.wins[move] += reward
         self.trials[move] += 1
 
@@ -257,8 +263,8 @@ cdef class Adaptive(Algorithm):
             "doubled": np.asarray(self.doubled).tolist() * self.has_doubled,
             "recent": np.asarray(self.recent)[:self.n_recent].tolist(),
             "n_recent": self.n_recent,
-            "tickets": self.tickets.state(),
-            "n_tickets": self.tickets.count,
+            "tickets": self.proposals.state(),
+            "n_tickets": self.proposals.count,
             "samples": self.model.state(),
             "n_learned": self.model.count,
             "n_constraints": self.model.k,
@@ -278,7 +284,7 @@ cdef class Adaptive(Algorithm):
             row[:] = x
         np.asarray(self.doubled)[:] = state["doubled"] or 0
         self.n_recent, self.has_doubled = state["n_recent"], bool(state["doubled"])
-        self.tickets.restore(state["tickets"])
+        self.proposals.restore(state["tickets"])
         self.model.restore(state["samples"])
-        self.tickets.count, self.model.count = state["n_tickets"], state["n_learned"]
+        self.proposals.count, self.model.count = state["n_tickets"], state["n_learned"]
         self.model.k, self.model.work = state["n_constraints"], state["work"]

@@ -25,6 +25,7 @@ from .steps cimport (
     unit,
     whole,
 )
+from .tuned cimport tuned
 
 
 cdef inline double violation(const double* values, Py_ssize_t m, Py_ssize_t outputs) noexcept nogil:
@@ -49,10 +50,10 @@ cdef class Descent:
         cdef Py_ssize_t j
         if not self.fit(shape, parent):
             return False
-        cdef double radius = 8 * fraction(g, 5)
+        cdef double radius = tuned.TRUST * fraction(g, tuned.TRUST_OCTAVES)
         for j in range(box.n):
             self.reach[j] = radius * self.model.scale[j] + 0.5
-        if shape != EXCHANGES and unit(g) < 0.2:
+        if shape != EXCHANGES and unit(g) < tuned.KICK:
             self.kick(g, box, y)
         elif shape == COUPLED and self.m and coin(g):
             self.newton(box, &parent.aim, y)
@@ -80,7 +81,7 @@ cdef class Descent:
             steepness = 0
             for j in range(self.model.n):
                 steepness += fabs(self.model.slope[j, c]) * self.model.inverse[j]
-            value[c] -= 1e-5 * steepness / self.model.n
+            value[c] -= tuned.SLACK * steepness / self.model.n
         return has_objectives or self.outputs > m
 
     cdef void kick(self, Sfc64* g, const Box* box, int64_t* y) noexcept nogil:
@@ -113,7 +114,7 @@ cdef class Descent:
             if not row[a] > 0:
                 return
             row[n] *= self.model.scale[a]
-            excess = max(excess, fabs(row[n]) / (8 * self.model.scale[a]))
+            excess = max(excess, fabs(row[n]) / (tuned.TRUST * self.model.scale[a]))
         for a in range(n):
             self.leap(y, a, shifted(box, a, y[a], system.A[a * system.stride + n] / excess))
 
@@ -124,7 +125,8 @@ cdef class Descent:
 
     cdef void search(self, Sfc64* g, const Choice* parent, int64_t* y) noexcept nogil:
         cdef Py_ssize_t n = self.model.n, m = self.m, outputs = self.outputs, a, b, o, _
-        cdef Py_ssize_t rounds = 25 * n + 20
+        cdef double share
+        cdef Py_ssize_t rounds = tuned.ROUNDS_PER_VARIABLE * n + tuned.ROUNDS
         cdef Box region = Box(n, &self.lower[0], &self.upper[0])
         cdef Shape shape = self.model.shape
         cdef double* values = &self.values[0]
@@ -137,7 +139,8 @@ cdef class Descent:
         for _ in range(rounds):
             a = below(g, n)
             b = below(g, n)
-            v = pushed(&region, g, a, y[a], whole(<double>span(&region, a) * fraction(g, 7) + 1))
+            share = fraction(g, tuned.SEARCH_OCTAVES)
+            v = pushed(&region, g, a, y[a], whole(<double>span(&region, a) * share + 1))
             w = y[b]
             if shape == EXCHANGES:
                 if a == b:

@@ -7,6 +7,7 @@ from libc.math cimport fabs, sqrt
 
 from .equations cimport BATCH, add_samples, clear, solve, stride_for
 from .selection cimport is_tame
+from .tuned cimport tuned
 
 
 cdef inline Py_ssize_t put_first(
@@ -94,7 +95,8 @@ cdef class Model:
 
     cdef double reach(self, Py_ssize_t count) noexcept nogil:
         """Of the squared distances in `scratch`."""
-        return kth_smallest(&self.scratch[0], count, min(5 * self.terms // 2, count) - 1)
+        cdef Py_ssize_t wanted = tuned.SAMPLES_FOR_TWO_TERMS * self.terms // 2
+        return kth_smallest(&self.scratch[0], count, min(wanted, count) - 1)
 
     cdef bint centre(self, Shape shape, const int64_t* x) noexcept nogil:
         cdef Py_ssize_t i, j, n = self.n, size = min(self.count, <int64_t>KEPT), near = 0
@@ -156,7 +158,7 @@ cdef class Model:
             nearest[near] = i
             near += self.has[<int>part, i] & (self.far[i] <= limit)
         for at in range(near):
-            weight = 1 / (self.far[nearest[at]] / (limit + 1e-9) + 0.1)
+            weight = 1 / (self.far[nearest[at]] / (limit + 1e-9) + tuned.SOFTENING)
             weights[at] = weight * weight
             mass += weights[at]
         for at in range(near):
@@ -167,7 +169,7 @@ cdef class Model:
             if (at + 1) % BATCH == 0 or at + 1 == near:
                 add_samples(&self.system, &self.rows[0], weights + at - at % BATCH, at % BATCH + 1)
         for j in range(p):
-            self.system.A[j * self.system.stride + j] += mass * 1e-9
+            self.system.A[j * self.system.stride + j] += mass * tuned.RIDGE
         solve(&self.system)
         self.read_solution(first)
         self.work += (near + p // 3) * p * (p // 2 + width + 8) // 2

@@ -21,13 +21,14 @@ from .steps cimport (
     unit,
     whole,
 )
+from .tuned cimport tuned
 
 
 cdef inline uint64_t length(Sfc64* g, const Box* box, Py_ssize_t j, int64_t v) noexcept nogil:
     if not is_closed(box, j):
-        return log_uniform(g, whole((fabs(<double>v) + 8) / (1 - unit(g))))
-    if unit(g) < 0.25:
-        return whole(<double>span(box, j) * fraction(g, 5) + 1)
+        return log_uniform(g, whole((fabs(<double>v) + tuned.OPEN_REACH) / (1 - unit(g))))
+    if unit(g) < tuned.LONG_STEP:
+        return whole(<double>span(box, j) * fraction(g, tuned.LONG_OCTAVES) + 1)
     return log_uniform(g, span(box, j) or 1)
 
 
@@ -36,7 +37,7 @@ cdef inline void step(Sfc64* g, const Box* box, int64_t* y) noexcept nogil:
     while True:
         j = below(g, box.n)
         y[j] = pushed(box, g, j, y[j], length(g, box, j, y[j]))
-        if unit(g) >= 0.3:
+        if unit(g) >= tuned.STEP_AGAIN:
             return
 
 
@@ -46,18 +47,18 @@ cdef inline void jump(Sfc64* g, const Box* box, int64_t* y) noexcept nogil:
         j = below(g, box.n)
         if not is_closed(box, j):
             y[j] = pushed(box, g, j, y[j], length(g, box, j, y[j]))
-        elif unit(g) < 0.4:
+        elif unit(g) < tuned.TO_A_BOUND:
             y[j] = pushed(box, g, j, y[j], UINT64_MAX)
         else:
             y[j] = anywhere(box, g, j)
-        if unit(g) >= 0.2:
+        if unit(g) >= tuned.JUMP_AGAIN:
             return
 
 
 cdef inline void transfer(Sfc64* g, const Box* box, int64_t* y) noexcept nogil:
     cdef Py_ssize_t a, b, _
     cdef uint64_t amount
-    for _ in range(8):
+    for _ in range(tuned.TRANSFER_TRIES):
         a = below(g, box.n)
         b = below(g, box.n)
         if a != b and y[a] < box.upper[a] and y[b] > box.lower[b]:
@@ -78,7 +79,8 @@ cdef inline void cross(Sfc64* g, const Box* box, int64_t* y, const int64_t* mate
 cdef inline void difference(
     Sfc64* g, const Box* box, int64_t* y, const int64_t* first, const int64_t* second
 ) noexcept nogil:
-    cdef double factor = 1 if unit(g) < 0.25 else 2 * fraction(g, 4)
+    cdef bint is_whole = unit(g) < tuned.WHOLE_DIFFERENCE
+    cdef double factor = 1 if is_whole else 2 * fraction(g, tuned.DIFFERENCE_OCTAVES)
     cdef Py_ssize_t j
     for j in range(box.n):
         y[j] = shifted(box, j, y[j], factor * gap(first[j], second[j]))
@@ -89,14 +91,14 @@ cdef inline void nudge(Sfc64* g, const Box* box, int64_t* y, const int64_t* mate
     cdef uint64_t amount
     while True:
         j = below(g, box.n)
-        amount = whole(2 * fabs(gap(y[j], mate[j])) * fraction(g, 6) + 1)
+        amount = whole(2 * fabs(gap(y[j], mate[j])) * fraction(g, tuned.NUDGE_OCTAVES) + 1)
         y[j] = pushed(box, g, j, y[j], amount)
-        if unit(g) >= 0.4:
+        if unit(g) >= tuned.NUDGE_AGAIN:
             return
 
 
 cdef inline void line(Sfc64* g, const Box* box, int64_t* y, const int64_t* other) noexcept nogil:
-    cdef double factor = 1.5 * unit(g) - 0.5
+    cdef double factor = (1 + tuned.BACKWARDS) * unit(g) - tuned.BACKWARDS
     cdef Py_ssize_t j
     for j in range(box.n):
         y[j] = shifted(box, j, y[j], factor * gap(y[j], other[j]))

@@ -4,6 +4,7 @@ from libc.stdint cimport int64_t
 
 from ...pareto.population cimport Population
 from ...stream.rng cimport Sfc64
+from .tuned cimport tuned
 
 
 cdef struct Aim:
@@ -37,7 +38,7 @@ cdef inline double score(const Aim* aim, const double* keys) noexcept nogil:
         term = term if term > -1e30 else -1e30
         total += term
         worst = term if term > worst else worst
-    return total if aim.is_sum else worst + 0.02 * total
+    return total if aim.is_sum else worst + tuned.TIE_BREAK * total
 
 
 cdef enum:
@@ -47,10 +48,10 @@ cdef enum:
 @cython.final
 cdef class Selection:
     cdef Py_ssize_t n, m
-    cdef int64_t[:, ::1] champions
-    cdef double[:, ::1] keys  # of the champions
+    cdef int64_t[:, ::1] extremes
+    cdef double[:, ::1] keys  # of the extremes
     cdef double[::1] weights, origin, factor
-    # The candidates: the champions, and then a window of members. The last is there twice.
+    # The candidates: the extremes, and then a window of members. The last is there twice.
     cdef Py_ssize_t count
     cdef Candidate* candidates
     cdef double[::1] scores

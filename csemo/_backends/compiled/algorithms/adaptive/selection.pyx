@@ -11,6 +11,7 @@ from ...memory cimport resized
 from ...portable cimport prefetch, rarely
 from ...vectors cimport Duo, duo, least, minus, most, plus, store, times
 from .steps cimport below, coin, unit
+from .tuned cimport tuned
 
 
 cdef inline Duo both(double v) noexcept nogil:
@@ -37,12 +38,12 @@ cdef inline double higher(Duo two) noexcept nogil:
 cdef class Selection:
     def __cinit__(self, Py_ssize_t n, Py_ssize_t m):
         self.n, self.m = n, m
-        self.champions = np.zeros((m, n), np.int64)
+        self.extremes = np.zeros((m, n), np.int64)
         self.keys, self.scores = np.full((m, m), np.inf), np.zeros(m + MAX_WINDOW + 1)
         self.weights, self.origin, self.factor = np.zeros((3, m + 1))
         self.candidates = <Candidate*>resized(NULL, m + MAX_WINDOW + 1, sizeof(Candidate))
         for i in range(m):
-            self.candidates[i] = Candidate(&self.champions[i, 0], &self.keys[i, 0])
+            self.candidates[i] = Candidate(&self.extremes[i, 0], &self.keys[i, 0])
 
     def __dealloc__(self):
         free(self.candidates)
@@ -55,20 +56,21 @@ cdef class Selection:
                 j, ties = (j + 1) % self.m, ties + 1
             if keys[j] <= self.keys[i, j]:
                 memcpy(&self.keys[i, 0], keys, self.m * sizeof(double))
-                memcpy(&self.champions[i, 0], x, self.n * sizeof(int64_t))
+                memcpy(&self.extremes[i, 0], x, self.n * sizeof(int64_t))
 
     cdef Py_ssize_t choose(
         self, Sfc64* g, Population population, Py_ssize_t first, bint is_modelled, Choice* choice
     ) noexcept nogil:
         cdef Py_ssize_t i, row, n = self.n, m = self.m, size = population.size, slot = first
-        cdef Py_ssize_t count = m + min(size, MAX_WINDOW if is_modelled else 16), best = 0
+        cdef Py_ssize_t count = m + min(size, MAX_WINDOW if is_modelled else tuned.WINDOW), best = 0
         cdef Candidate* candidates = self.candidates
         for i in range(m, count):
             row, slot = population.row_at[slot], slot + 1 if slot + 1 < size else 0
             candidates[i] = Candidate(population.points + row * n, population.values.keys + row * m)
             prefetch(candidates[i].keys)
         self.count, candidates[count] = count, candidates[count - 1]
-        cdef bint is_sum = self.draw_weights(g, 0.1 if is_modelled else 0.25)
+        cdef double sum_chance = tuned.BY_SUM_IN_MODELS if is_modelled else tuned.BY_SUM
+        cdef bint is_sum = self.draw_weights(g, sum_chance)
         for i in range(m):
             self.set_scale(i, is_sum)
         cdef double lowest = self.score_all(is_sum)
@@ -101,12 +103,12 @@ cdef class Selection:
                 w[j], v = min(w[j], v), max(w[j], v)
             w[i] = v
         for j in range(m):
-            w[j] = w[j + 1] - w[j] + 1e-3
+            w[j] = w[j + 1] - w[j] + tuned.LEAST_WEIGHT
             lightest = min(lightest, w[j])
         cdef bint is_sum = unit(g) < sum_chance
-        if unit(g) < 0.15:
+        if unit(g) < tuned.AT_AN_END:
             is_sum, end = True, below(g, m)
-            v = 0.02 * coin(g)
+            v = tuned.TIE_BREAK * coin(g)
             for j in range(m):
                 w[j] = 1 if j == end else w[j] * v
         elif not is_sum:
@@ -132,7 +134,7 @@ cdef class Selection:
                 low = high = 0
         low += 0.0  # one sign for zero, whichever came first
         cdef double width = (high - low) or fabs(low) or 1
-        self.origin[j] = low if is_sum else low - 0.02 * width
+        self.origin[j] = low if is_sum else low - tuned.BEYOND_IDEAL * width
         self.factor[j] = self.weights[j] / width
 
     cdef inline double score_all(self, bint is_sum) noexcept nogil:
@@ -148,14 +150,14 @@ cdef class Selection:
                 term = most(least(times(term, both(factor[j])), both(1e30)), both(-1e30))
                 total, worst = plus(total, term), most(term, worst)
             if not is_sum:
-                total = plus(worst, times(both(0.02), total))
+                total = plus(worst, times(both(tuned.TIE_BREAK), total))
             store(&self.scores[i], total)
             lowest = least(lowest, total)
         return lower(lowest)
 
     def state(self):
-        return [[list(self.champions[i]), list(self.keys[i])] for i in range(self.m)]
+        return [[list(self.extremes[i]), list(self.keys[i])] for i in range(self.m)]
 
-    def restore(self, champions):
-        for i, (x, keys) in enumerate(champions):
-            np.asarray(self.champions)[i], np.asarray(self.keys)[i] = x, keys
+    def restore(self, extremes):
+        for i, (x, keys) in enumerate(extremes):
+            np.asarray(self.extremes)[i], np.asarray(self.keys)[i] = x, keys

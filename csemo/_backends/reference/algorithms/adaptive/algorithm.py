@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from csemo._backends import tuning
 from csemo._backends.contract import AlgorithmState, Point, Rules, Values
 from csemo._support.arguments import nearest_float
 
@@ -14,10 +15,10 @@ from ...search import Search
 from ..base import Algorithm
 from . import memory
 from .descent import modelled_move
-from .memory import DOUBLING, MOVES, RECENT, TICKETS, Memory, Ticket, into_ring
+from .memory import DOUBLING, MOVES, PROPOSALS, RECENT, Memory, Proposal, into_ring
 from .model import KEPT, MAX_CONSTRAINTS, Shape, sample_of
 from .moves import PLAIN, Moves
-from .selection import Choice, Keys, Rated, choose, with_champion
+from .selection import Choice, Keys, Rated, choose, with_extreme
 from .steps import Box, Draws, total
 from .visited import Visited
 
@@ -56,13 +57,13 @@ class Adaptive(Algorithm):
             return None
         base, y = self.memory.doubled
         self.remember(doubled=())
-        return self.if_new(y, Ticket(0, DOUBLING, base))
+        return self.if_new(y, Proposal(0, DOUBLING, base))
 
     def moved(self, search: Search) -> Point | None:
         move = self.choose_move()
         parent = self.choose_parent(search, is_modelled=move >= len(PLAIN))
         moves = Moves(self.draws, self.box, lambda: self.mate(search), parent.neighbour)
-        for attempt in range(3):
+        for attempt in range(tuning.ATTEMPTS):
             move, y = self.choose_move() if attempt else move, list(parent.x)
             if move < len(PLAIN):
                 PLAIN[move](moves, y)
@@ -70,37 +71,46 @@ class Adaptive(Algorithm):
                 y = by_model
             else:
                 continue
-            ticket = Ticket(0, move, parent.x, parent.aim.score(parent.keys), parent.aim)
-            if new := self.if_new(y, ticket):
+            proposal = Proposal(0, move, parent.x, parent.aim.score(parent.keys), parent.aim)
+            if new := self.if_new(y, proposal):
                 return new
             self.credit(move, 0.0)
-        for _ in range(32):  # the parent's surroundings are used up, so walk away
+        for _ in range(tuning.WALK):  # the parent's surroundings are used up, so walk away
             moves.step(y)
             if new := self.if_new(y):
                 return new
         return self.if_new(self.visited.first_left()) if self.visited.volume else None
 
-    def if_new(self, y: Sequence[int], ticket: Ticket | None = None) -> Point | None:
+    def if_new(self, y: Sequence[int], proposal: Proposal | None = None) -> Point | None:
         if not self.visited.add(x := tuple(y)):
             return None
-        if ticket:
-            count, ticket = self.memory.n_tickets, ticket._replace(key=self.visited.key(x))
-            tickets = into_ring(self.memory.tickets, count, TICKETS, ticket)
-            self.remember(tickets=tickets, n_tickets=count + 1)
+        if proposal:
+            count, proposal = self.memory.n_proposals, proposal._replace(key=self.visited.key(x))
+            proposals = into_ring(self.memory.proposals, count, PROPOSALS, proposal)
+            self.remember(proposals=proposals, n_proposals=count + 1)
         return x
 
     def choose_move(self) -> int:
         draws, t, count = self.draws, float(self.memory.n_learned), len(PLAIN)
-        size = max(10, min(self.n, 50)) / 10
+        size = max(tuning.SMALL_N, min(self.n, tuning.LARGE_N)) / tuning.SMALL_N
         # The models get an advance of work for the first evaluations, and a little for each later.
-        if self.n <= 120 and self.memory.work < (2e7 * t / (t + 400) + 300 * t) * size * size:
+        if (
+            self.n <= 120
+            and self.memory.work
+            < (tuning.ADVANCE * t / (t + tuning.ADVANCE_HALF_AT) + tuning.INCOME * t) * size * size
+        ):
             count = MOVES if 1 < self.n <= 16 else MOVES - 1
-        if draws.unit() < 0.5 * t / (t + 400 * self.n):  # a long run looks for other basins
+        if draws.unit() < tuning.ROAMING * t / (
+            t + tuning.ROAMING_HALF_AT * self.n
+        ):  # a long run looks for other basins
             return PLAIN.index(Moves.step if draws.coin() else Moves.jump)
-        if draws.unit() < 0.2:
+        if draws.unit() < tuning.ANY_MOVE:
             return draws.below(count)
         rates = [w / n for w, n in zip(self.memory.wins, self.memory.trials, strict=True)][:count]
-        shares = [rate * rate * (1 if i < len(PLAIN) else 3) for i, rate in enumerate(rates)]
+        shares = [
+            rate * rate * (1 if i < len(PLAIN) else tuning.MODEL_BONUS)
+            for i, rate in enumerate(rates)
+        ]
         left = total(shares) * draws.unit()
         for move, share in enumerate(shares[:-1]):
             if (left := left - share) < 0:
@@ -108,18 +118,22 @@ class Adaptive(Algorithm):
         return count - 1
 
     def choose_parent(self, search: Search, is_modelled: bool) -> Choice:
-        """Among the champions, and some members from a random slot on."""
+        """Among the extremes, and some members from a random slot on."""
         first = self.draws.below(len(search.parents()))
         if not search.population:
             return Choice(search.stand_ins[first], search.stand_ins[first])
         slots = search.population.slots
-        some = (slots[first:] + slots[:first])[: 64 if is_modelled else 16]
-        candidates = [*self.memory.champions, *(Rated(z.x, _keys(search, z.f)) for z in some)]
-        return choose(self.draws, candidates, sum_chance=0.1 if is_modelled else 0.25)
+        some = (slots[first:] + slots[:first])[: 64 if is_modelled else tuning.WINDOW]
+        candidates = [*self.memory.extremes, *(Rated(z.x, _keys(search, z.f)) for z in some)]
+        return choose(
+            self.draws,
+            candidates,
+            sum_chance=tuning.BY_SUM_IN_MODELS if is_modelled else tuning.BY_SUM,
+        )
 
     def mate(self, search: Search) -> Point:
         points, recent = search.parents(), self.memory.recent
-        if recent and (len(points) < 3 or self.draws.coin()):
+        if recent and (len(points) < tuning.FEW_MEMBERS or self.draws.coin()):
             return recent[self.draws.below(len(recent))]
         return points[self.draws.below(len(points))]
 
@@ -142,7 +156,7 @@ class Adaptive(Algorithm):
             has_entered = is_kept and all(z.f != f for z in before)
             has_won = has_entered and (len(after) <= len(before) or not before)
             if is_kept:
-                self.remember(champions=with_champion(self.memory.champions, Rated(y, keys)))
+                self.remember(extremes=with_extreme(self.memory.extremes, Rated(y, keys)))
         else:
             violation, least = total(v for v in limits if v > 0), self.memory.least_violation
             is_kept, has_entered, has_won = 0 < violation <= least, False, 0 < violation < least
@@ -153,33 +167,35 @@ class Adaptive(Algorithm):
                 recent=into_ring(self.memory.recent, count, RECENT, y), n_recent=count + 1
             )
         key = self.visited.key(y)
-        if ticket := next((t for t in self.memory.tickets if t.key == key), None):
-            self.learn_from(ticket, Rated(y, keys), has_entered, has_won)
+        if proposal := next((t for t in self.memory.proposals if t.key == key), None):
+            self.learn_from(proposal, Rated(y, keys), has_entered, has_won)
 
     def note_sample(self, y: Point, keys: Keys, g: Keys) -> None:
         count, k = self.memory.n_learned, self.memory.n_constraints or min(len(g), MAX_CONSTRAINTS)
         samples = into_ring(self.memory.samples, count, KEPT, sample_of(y, keys, g, k))
         self.remember(samples=samples, n_learned=count + 1, n_constraints=k)
 
-    def learn_from(self, ticket: Ticket, child: Rated, has_entered: bool, has_won: bool) -> None:
+    def learn_from(
+        self, proposal: Proposal, child: Rated, has_entered: bool, has_won: bool
+    ) -> None:
         """A point has won if it dominates a member, or comes nearer to being feasible."""
-        if ticket.move != DOUBLING:
-            reward = 0.1 * has_won + 0.05 * has_entered
-            gain = ticket.score - ticket.aim.score(child.keys) if has_entered else 0
+        if proposal.move != DOUBLING:
+            reward = tuning.FOR_WINNING * has_won + tuning.FOR_ENTERING * has_entered
+            gain = proposal.score - proposal.aim.score(child.keys) if has_entered else 0
             if gain > 0:
-                usual = self.memory.usual_gain + 0.05 * (gain - self.memory.usual_gain)
+                usual = self.memory.usual_gain + tuning.GAIN_RATE * (gain - self.memory.usual_gain)
                 self.remember(usual_gain=usual)
                 reward += gain / (gain + usual)
-            self.credit(ticket.move, reward)
+            self.credit(proposal.move, reward)
         if has_won:
-            ends = enumerate(zip(ticket.parent, child.x, strict=True))
+            ends = enumerate(zip(proposal.parent, child.x, strict=True))
             further = tuple(self.box.shifted(j, v, 2 * float(v - u)) for j, (u, v) in ends)
             self.remember(doubled=(child.x, further))
 
     def credit(self, move: int, reward: float) -> None:
         """Old counts fade, so a move that is out of use soon gets another chance."""
-        wins = [v * 0.99 + 1e-6 for v in self.memory.wins]
-        trials = [v * 0.99 + 1e-4 for v in self.memory.trials]
+        wins = [v * tuning.FADING + tuning.IDLE_WINS for v in self.memory.wins]
+        trials = [v * tuning.FADING + tuning.IDLE_TRIALS for v in self.memory.trials]
         wins[move] += reward
         trials[move] += 1
         self.remember(wins=tuple(wins), trials=tuple(trials))
@@ -201,7 +217,7 @@ class Adaptive(Algorithm):
         return {
             "generator": list(vars(self.draws).values()),
             "visited": sorted(self.visited.keys),
-            **{key: memory.as_lists(v) for key, v in self.memory._asdict().items()},
+            **memory.as_stored(self.memory),
         }
 
     def restore(self, state: AlgorithmState) -> None:

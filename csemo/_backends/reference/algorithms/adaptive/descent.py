@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from csemo._backends import tuning
 from csemo._backends.contract import FloatArray
 
 from .model import Fit, Quadratics, Sample, Shape, flat, least_samples, solved
@@ -29,14 +30,13 @@ def modelled_move(
     for c in range(m, len(model.value)):
         if m and not model.value[c] < 0:  # the parent is feasible, whatever the fit says
             model.value[c] = 0
-        # Rounding must not rule out the points that lie exactly on a linear constraint.
-        model.value[c] -= 1e-5 * total(np.abs(model.slope[:, c]) * fit.inverse) / fit.n
+        model.value[c] -= tuning.SLACK * total(np.abs(model.slope[:, c]) * fit.inverse) / fit.n
     descent = Descent(draws, box, fit, model, parent)
-    if shape != Shape.EXCHANGES and draws.unit() < 0.2:
+    if shape != Shape.EXCHANGES and draws.unit() < tuning.KICK:
         descent.kick()
     elif shape == Shape.COUPLED and m and draws.coin():
         descent.newton()
-    rounds = 25 * fit.n + 20
+    rounds = tuning.ROUNDS_PER_VARIABLE * fit.n + tuning.ROUNDS
     descent.search(rounds)
     return descent.y, fit.work + rounds * (60 + 4 * len(model.value))
 
@@ -48,7 +48,7 @@ class Descent:
         self.draws, self.fit, self.model, self.aim = draws, fit, model, parent.aim
         self.y, self.m = list(parent.x), len(parent.keys)
         self.box = self.region = box
-        radius = 8 * draws.fraction(5)
+        radius = tuning.TRUST * draws.fraction(tuning.TRUST_OCTAVES)
         self.reach = [radius * scale + 0.5 for scale in fit.scale]
 
     def search(self, rounds: int) -> None:
@@ -80,7 +80,8 @@ class Descent:
         steps = (solved(system)[:, 0] * self.fit.scale).tolist()
         if (system.diagonal() > 0).all():
             excess = max(
-                1.0, *(abs(v) / (8 * s) for v, s in zip(steps, self.fit.scale, strict=True))
+                1.0,
+                *(abs(v) / (tuning.TRUST * s) for v, s in zip(steps, self.fit.scale, strict=True)),
             )
             for j, step in enumerate(steps):
                 self.leap(j, self.box.shifted(j, self.y[j], step / excess))
@@ -93,7 +94,9 @@ class Descent:
     def try_a_step(self) -> None:
         draws, region, y = self.draws, self.region, self.y
         a, b = draws.below(len(y)), draws.below(len(y))
-        v = region.pushed(draws, a, y[a], whole(float(region.span(a)) * draws.fraction(7) + 1))
+        v = region.pushed(
+            draws, a, y[a], whole(float(region.span(a)) * draws.fraction(tuning.SEARCH_OCTAVES) + 1)
+        )
         w = y[b]
         if self.fit.shape == Shape.EXCHANGES:
             if a == b:

@@ -18,11 +18,11 @@ from .visited import volume_of
 T = TypeVar("T")
 MOVES = len(PLAIN) + len(Shape)
 DOUBLING = MOVES
-"""In a ticket, in place of a move."""
-RECENT, TICKETS = 32, 256
+"""In a proposal, in place of a move."""
+RECENT, PROPOSALS = 32, 256
 
 
-class Ticket(NamedTuple):
+class Proposal(NamedTuple):
     """How a proposed point was made, to learn from once it has values."""
 
     key: int
@@ -39,25 +39,33 @@ class Memory(NamedTuple):
     trials: Keys = (1.0,) * MOVES
     usual_gain: float = 0.0
     least_violation: float = math.inf
-    champions: tuple[Rated, ...] = ()
+    extremes: tuple[Rated, ...] = ()
     doubled: tuple[Point, ...] = ()
     """A point whose move has won, and where twice that move leads from there."""
     recent: tuple[Point, ...] = ()
     n_recent: int = 0
-    tickets: tuple[Ticket, ...] = ()
-    n_tickets: int = 0
+    proposals: tuple[Proposal, ...] = ()
+    n_proposals: int = 0
     samples: tuple[Sample, ...] = ()
     n_learned: int = 0
     n_constraints: int = 0
     work: int = 0
 
 
+_STORED_AS = {"extremes": "champions", "proposals": "tickets", "n_proposals": "n_tickets"}
+"""The keys of a checkpoint, where they are not the names of the fields."""
+
+
+def as_stored(memory: Memory) -> dict[str, Any]:
+    return {_STORED_AS.get(key, key): _as_lists(v) for key, v in memory._asdict().items()}
+
+
 def into_ring(ring: tuple[T, ...], number: int, size: int, item: T) -> tuple[T, ...]:
     return (*ring[: number % size], item, *ring[number % size + 1 :])
 
 
-def as_lists(item: Any) -> Any:
-    return [as_lists(v) for v in item] if isinstance(item, tuple) else item
+def _as_lists(item: Any) -> Any:
+    return [_as_lists(v) for v in item] if isinstance(item, tuple) else item
 
 
 def checked(stored: Mapping[str, Any], rules: Rules, m: int) -> AlgorithmState:
@@ -66,7 +74,7 @@ def checked(stored: Mapping[str, Any], rules: Rules, m: int) -> AlgorithmState:
     return {
         "generator": integers(stored["generator"], "generator", 4, 0, MASK),
         "visited": sorted(set(visited)),
-        **{key: as_lists(v) for key, v in memory_of(stored, rules, m)._asdict().items()},
+        **as_stored(memory_of(stored, rules, m)),
     }
 
 
@@ -74,11 +82,11 @@ def memory_of(stored: Mapping[str, Any], rules: Rules, m: int) -> Memory:
     def point(x: object) -> Point:
         return stored_points([x], "a remembered point", rules)[0]
 
-    def ticket(key: int, move: int, parent: Point, score: float, aim: list[Any]) -> Ticket:
+    def proposal(key: int, move: int, parent: Point, score: float, aim: list[Any]) -> Proposal:
         origin, factor = _floats(aim[1], (0, m)), _floats(aim[2], (len(aim[1]),))
         numbers = integer(key, "a key", 1, MASK), integer(move, "a move", 0, DOUBLING)
         (rating,) = _floats([score], (1,), -1e40, 1e40)
-        return Ticket(*numbers, point(parent), rating, Aim(bool(aim[0]), origin, factor))
+        return Proposal(*numbers, point(parent), rating, Aim(bool(aim[0]), origin, factor))
 
     def sample(x: Keys, keys: Keys, g: Keys) -> Sample:
         outputs = _floats(keys, (0, m), -HUGE, HUGE), _floats(g, (0, k), -HUGE, HUGE)
@@ -90,22 +98,22 @@ def memory_of(stored: Mapping[str, Any], rules: Rules, m: int) -> Memory:
         trials=_floats(stored["trials"], (MOVES,), 1e-9, 1e9),
         usual_gain=_floats([stored["usual_gain"]], (1,), 0, 1e41)[0],
         least_violation=_floats([stored["least_violation"]], (1,), 0)[0],
-        champions=tuple(Rated(point(x), _floats(keys, (m,))) for x, keys in stored["champions"]),
+        extremes=tuple(Rated(point(x), _floats(keys, (m,))) for x, keys in stored["champions"]),
         doubled=tuple(map(point, stored["doubled"])),
         recent=tuple(map(point, stored["recent"])),
-        tickets=tuple(ticket(*entry) for entry in stored["tickets"]),
+        proposals=tuple(proposal(*entry) for entry in stored["tickets"]),
         samples=tuple(sample(*entry) for entry in stored["samples"]),
         n_constraints=k,
-        **{key: integer(stored[key], key, 0) for key in _COUNTS},
+        **{key: integer(stored[_STORED_AS.get(key, key)], key, 0) for key in _COUNTS},
     )
-    lengths = len(memory.recent), len(memory.tickets), len(memory.samples), len(memory.champions)
-    rings = (memory.n_recent, RECENT), (memory.n_tickets, TICKETS), (memory.n_learned, KEPT)
+    lengths = len(memory.recent), len(memory.proposals), len(memory.samples), len(memory.extremes)
+    rings = (memory.n_recent, RECENT), (memory.n_proposals, PROPOSALS), (memory.n_learned, KEPT)
     if lengths != (*map(min, rings), m) or len(memory.doubled) not in (0, 2):
         raise ValueError("a list of the algorithm has the wrong length")
     return memory
 
 
-_COUNTS = "n_recent", "n_tickets", "n_learned", "work"
+_COUNTS = "n_recent", "n_proposals", "n_learned", "work"
 
 
 def _floats(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from csemo._backends import tuning
 from csemo._backends.contract import FloatArray, Point
 
 from .selection import HUGE, Keys
@@ -74,7 +75,7 @@ class Fit:
 
     def reach(self, far: FloatArray) -> float:
         """The squared distance within which there are 2.5 points for each term."""
-        return float(np.sort(far)[: 5 * self.terms // 2][-1])
+        return float(np.sort(far)[: tuning.SAMPLES_FOR_TWO_TERMS * self.terms // 2][-1])
 
     def quadratics(self, outputs: list[Keys], base: Keys) -> Quadratics | None:
         """For one output row for each sample, less `base`. None if too few rows are there."""
@@ -83,12 +84,12 @@ class Fit:
             return None
         p, limit = self.terms, self.reach(self.far[usable])
         near = [i for i in usable if self.far[i] <= limit]
-        closeness = [1 / (float(self.far[i]) / (limit + 1e-9) + 0.1) for i in near]
+        closeness = [1 / (float(self.far[i]) / (limit + 1e-9) + tuning.SOFTENING) for i in near]
         system = np.zeros((p, p + len(base)))
         for i, close in zip(near, closeness, strict=True):
             row = np.concatenate([self.terms_at(i), np.subtract(outputs[i], base)])
             system += np.outer(close * close * row[:p], row)
-        system[range(p), range(p)] += total(v * v for v in closeness) * 1e-9
+        system[range(p), range(p)] += total(v * v for v in closeness) * tuning.RIDGE
         self.work += (len(near) + p // 3) * p * (p // 2 + len(base) + 8) // 2
         return self.parted(solved(system))
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from csemo._backends import tuning
 from csemo._backends.contract import Point
 
 from ...rng import MASK
@@ -20,9 +21,11 @@ class Moves(NamedTuple):
         """Log-uniform up to the range. Without one, up to a heavy-tailed multiple of |v|."""
         draws, box = self.draws, self.box
         if not box.is_closed(j):
-            return draws.log_uniform(whole((abs(float(v)) + 8) / (1 - draws.unit())))
-        if draws.unit() < 0.25:
-            return whole(float(box.span(j)) * draws.fraction(5) + 1)
+            return draws.log_uniform(
+                whole((abs(float(v)) + tuning.OPEN_REACH) / (1 - draws.unit()))
+            )
+        if draws.unit() < tuning.LONG_STEP:
+            return whole(float(box.span(j)) * draws.fraction(tuning.LONG_OCTAVES) + 1)
         return draws.log_uniform(box.span(j) or 1)
 
     def step(self, y: list[int]) -> None:
@@ -30,7 +33,7 @@ class Moves(NamedTuple):
         while True:
             j = self.draws.below(len(y))
             y[j] = self.box.pushed(self.draws, j, y[j], self.length(j, y[j]))
-            if self.draws.unit() >= 0.3:
+            if self.draws.unit() >= tuning.STEP_AGAIN:
                 return
 
     def jump(self, y: list[int]) -> None:
@@ -39,17 +42,17 @@ class Moves(NamedTuple):
             j = self.draws.below(len(y))
             if not self.box.is_closed(j):
                 y[j] = self.box.pushed(self.draws, j, y[j], self.length(j, y[j]))
-            elif self.draws.unit() < 0.4:
+            elif self.draws.unit() < tuning.TO_A_BOUND:
                 y[j] = self.box.pushed(self.draws, j, y[j], MASK)
             else:
                 y[j] = self.box.anywhere(self.draws, j)
-            if self.draws.unit() >= 0.2:
+            if self.draws.unit() >= tuning.JUMP_AGAIN:
                 return
 
     def transfer(self, y: list[int]) -> None:
         """One variable gains what another loses."""
         lower, upper = self.box
-        for _ in range(8):
+        for _ in range(tuning.TRANSFER_TRIES):
             a, b = self.draws.below(len(y)), self.draws.below(len(y))
             if a != b and y[a] < upper[a] and y[b] > lower[b]:
                 amount = min(self.length(a, y[a]), upper[a] - y[a], y[b] - lower[b])
@@ -62,7 +65,11 @@ class Moves(NamedTuple):
     def difference(self, y: list[int]) -> None:
         """Add a multiple of the difference of two mates. The whole of it keeps linear equations."""
         first, second = self.mate(), self.mate()
-        factor = 1.0 if self.draws.unit() < 0.25 else 2 * self.draws.fraction(4)
+        factor = (
+            1.0
+            if self.draws.unit() < tuning.WHOLE_DIFFERENCE
+            else 2 * self.draws.fraction(tuning.DIFFERENCE_OCTAVES)
+        )
         for j, (u, v) in enumerate(zip(first, second, strict=True)):
             y[j] = self.box.shifted(j, y[j], factor * float(v - u))
 
@@ -71,15 +78,17 @@ class Moves(NamedTuple):
         mate = self.mate()
         while True:
             j = self.draws.below(len(y))
-            amount = whole(2 * float(abs(mate[j] - y[j])) * self.draws.fraction(6) + 1)
+            amount = whole(
+                2 * float(abs(mate[j] - y[j])) * self.draws.fraction(tuning.NUDGE_OCTAVES) + 1
+            )
             y[j] = self.box.pushed(self.draws, j, y[j], amount)
-            if self.draws.unit() >= 0.4:
+            if self.draws.unit() >= tuning.NUDGE_AGAIN:
                 return
 
     def line(self, y: list[int]) -> None:
         """Towards the neighbour or a mate, or a little away."""
         other = self.neighbour if self.draws.coin() else self.mate()
-        factor = 1.5 * self.draws.unit() - 0.5
+        factor = (1 + tuning.BACKWARDS) * self.draws.unit() - tuning.BACKWARDS
         for j, v in enumerate(other):
             y[j] = self.box.shifted(j, y[j], factor * float(v - y[j]))
 

@@ -5,12 +5,12 @@ from .selection cimport Choice
 
 
 cdef enum:
-    TICKETS = 256
+    PROPOSALS = 256
 
 
 # A ring: how each of the latest points was made, to learn from once it has values.
 @cython.final
-cdef class Tickets:
+cdef class Proposals:
     cdef Py_ssize_t n
     cdef int64_t count
     cdef uint64_t[::1] keys
@@ -23,5 +23,5 @@ cdef class Tickets:
     cdef void issue(self, uint64_t key, int move, const Choice* parent) noexcept nogil
     # Its place, or -1.
     cdef Py_ssize_t find(self, uint64_t key) noexcept nogil
-    # By how much these values beat those of a ticket's parent, under its aim.
+    # By how much these values beat those of a proposal's parent, under its aim.
     cdef double gain(self, Py_ssize_t at, const double* keys) noexcept nogil

@@ -7,19 +7,19 @@ from .selection cimport Aim, score
 
 
 @cython.final
-cdef class Tickets:
+cdef class Proposals:
     def __cinit__(self, Py_ssize_t n):
-        self.n, self.parents = n, np.zeros((TICKETS, n), np.int64)
-        self.keys, self.scores = np.zeros(TICKETS, np.uint64), np.zeros(TICKETS)
-        self.moves, self.is_sum, self.is_aimed = np.zeros((3, TICKETS), np.uint8)
+        self.n, self.parents = n, np.zeros((PROPOSALS, n), np.int64)
+        self.keys, self.scores = np.zeros(PROPOSALS, np.uint64), np.zeros(PROPOSALS)
+        self.moves, self.is_sum, self.is_aimed = np.zeros((3, PROPOSALS), np.uint8)
         self.expect(0)
 
     cdef int expect(self, Py_ssize_t m) except -1:
-        self.origins, self.factors = np.zeros((2, TICKETS, m))
+        self.origins, self.factors = np.zeros((2, PROPOSALS, m))
         return 0
 
     cdef void issue(self, uint64_t key, int move, const Choice* parent) noexcept nogil:
-        cdef Py_ssize_t j, at = self.count % TICKETS
+        cdef Py_ssize_t j, at = self.count % PROPOSALS
         self.keys[at], self.moves[at], self.scores[at] = key, move, parent.score
         self.is_sum[at], self.is_aimed[at] = parent.aim.is_sum, parent.aim.m > 0
         memcpy(&self.parents[at, 0], parent.x, self.n * sizeof(int64_t))
@@ -29,9 +29,9 @@ cdef class Tickets:
 
     cdef Py_ssize_t find(self, uint64_t key) noexcept nogil:
         cdef int64_t number
-        for number in range(self.count - 1, max(self.count - TICKETS, 0) - 1, -1):
-            if self.keys[number & (TICKETS - 1)] == key:
-                return number & (TICKETS - 1)
+        for number in range(self.count - 1, max(self.count - PROPOSALS, 0) - 1, -1):
+            if self.keys[number & (PROPOSALS - 1)] == key:
+                return number & (PROPOSALS - 1)
         return -1
 
     cdef double gain(self, Py_ssize_t at, const double* keys) noexcept nogil:
@@ -53,13 +53,13 @@ cdef class Tickets:
                 *(self.keys[i], self.moves[i], parents[i], self.scores[i]),
                 [self.is_sum[i] != 0, origins[i] * self.is_aimed[i], factors[i] * self.is_aimed[i]],
             ]
-            for i in range(min(self.count, <int64_t>TICKETS))
+            for i in range(min(self.count, <int64_t>PROPOSALS))
         ]
 
-    def restore(self, tickets):
+    def restore(self, proposals):
         cdef Py_ssize_t i
         parents, origins, factors = self.tables()
-        for i, (key, move, parent, rating, (is_sum, origin, factor)) in enumerate(tickets):
+        for i, (key, move, parent, rating, (is_sum, origin, factor)) in enumerate(proposals):
             self.keys[i], self.moves[i], parents[i], self.scores[i] = key, move, parent, rating
             self.is_sum[i], self.is_aimed[i] = is_sum, bool(origin)
             origins[i, :len(origin)], factors[i, :len(factor)] = origin, factor

@@ -1,7 +1,7 @@
 # Part of engine.pyx: ask and tell for points and values that need no conversion.
 
 @cython.final
-cdef class Express:
+cdef class FastPath:
     cdef Engine engine
     cdef object turn, queue
     cdef dict pending

@@ -1,0 +1,3 @@
+from csemo._backends import tuning
+
+tuned = vars(tuning)
