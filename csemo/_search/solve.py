@@ -71,8 +71,8 @@ def solve(
         `constraints` and `as_array` are as for `minimize`. So are `rng`, `progress`, `trace` and
         `backend`.
     algorithm
-        "adaptive" takes microseconds to choose a point. "bayesian" takes some hundredths of a
-        second, and finds more within the first few hundred evaluations.
+        "adaptive" takes well under a millisecond to choose a point. "bayesian" takes some
+        hundredths of a second, and finds more within the first few hundred evaluations.
     max_evaluations
         A stop rule. `max_seconds`, `callback` and `callback_every` are others, as for `minimize`.
         A run also stops once no point within the bounds is left.

@@ -1,6 +1,6 @@
 """Keeping Ctrl-C out of code that it must not break off."""
 
-import signal
+import _signal as signal  # type: ignore[import-not-found]  # `signal` would take 20 times as long
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -228,7 +228,8 @@ cdef class Adaptive(Algorithm):
     cdef void learn_from(
         self, Py_ssize_t proposal, const Evaluation* e, bint has_won
     ) noexcept nogil:
-        cdef double reward = tuned.FOR_WINNING * has_won + tuned.FOR_ENTERING * (e.verdict == ENTERED)
+        cdef bint has_entered = e.verdict == ENTERED
+        cdef double reward = tuned.FOR_WINNING * has_won + tuned.FOR_ENTERING * has_entered
         cdef double gain, move
         cdef Py_ssize_t j
         if self.proposals.moves[proposal] != DOUBLING:
