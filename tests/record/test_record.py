@@ -57,7 +57,9 @@ def test_a_history_goes_through_a_file_whole():
     problem = shelf_problem(fails)
     old = csemo.solve(problem, max_evaluations=60, rng=1, on_error="skip").history
     old.to_csv("run.csv", masked=False, times=True)
-    new = csemo.solve(problem, max_evaluations=1, evaluated="run.csv", on_error="skip").history
+    new = csemo.solve(
+        problem, max_evaluations=1, evaluated="run.csv", on_error="skip", rng=1
+    ).history
     before, after = (h.to_frame(masked=False, times=True) for h in (old, new))
     columns = [name for name in before if name not in ("evaluation", "parts", "error")]
     assert after[columns][:-1].to_dict("list") == before[before.error.isna()][columns].to_dict(

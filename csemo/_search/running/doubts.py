@@ -66,7 +66,7 @@ def limits_met(result: Result, run: Run) -> Iterator[str]:
     if not result.failures:
         return
     first = "".join(f" The first: {row.error}" for row in record.failed[:1])
-    if result.failures == result.evaluations:
+    if result.failures == result.evaluations and result.status == "empty":
         yield f"Every evaluation failed.{first}"
     elif result.stop_reason == "exhausted":
         yield (
