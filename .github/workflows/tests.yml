@@ -14,12 +14,16 @@ jobs:
     # The aarch64 check takes its Python from Debian's packages.
     container: python:3.11-bookworm
     timeout-minutes: 40
+    strategy:
+      fail-fast: false
+      matrix:
+        script: [run, release]
     steps:
       - uses: actions/checkout@v6
         with:
           persist-credentials: false
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
-      - run: bash .ci/run
+      - run: bash .ci/${{ matrix.script }}
 
   pythons:
     runs-on: ubuntu-24.04
