@@ -158,8 +158,8 @@ class Native(NamedTuple):
     """If so, a status other than 0 leaves the point to the Python function."""
     changes_x: bool = True
     """If it may, it gets a copy."""
-    slope: int = 0
-    """If not 0, the first value is a constant plus this times sum(x), and decides the others."""
+    counts_ones: bool = False
+    """On bits, the values follow from the number of ones."""
     change: int = 0
     """The address of a function that gets the parent's values and the changed positions, or 0."""
     change_of_bits: int = 0

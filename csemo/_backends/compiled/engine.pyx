@@ -20,7 +20,8 @@ from libc.string cimport memcmp, memcpy
 
 from .algorithms.base cimport Algorithm, Counts, Evaluation, Parents
 from .algorithms.fixed.base cimport FixedPopulation
-from .algorithms.semo cimport Mutant, Semo, flip_bits, mutate, pass_ties
+from .algorithms.ones cimport MAX_BITS, Ones, pass_ties
+from .algorithms.semo cimport Mutant, Semo, flip_bits, mutate
 from .changes cimport ChangeFunction, Changes, flip, unpack
 from .memory cimport copy_point, resized
 from .pareto.log cimport Log
@@ -257,7 +258,7 @@ cdef class Engine:
             self.count(self.keys, REJECTED, 0)
             return self.fixed.take(&self.offspring[0], self.population.values, row, now)
         cdef int verdict = enter_near(
-            self.population, m, &self.offspring[0], now, self.algorithm.parent
+            self.population, m, &self.offspring[0], now, self.algorithm.parent, False
         )
         self.arrivals += verdict == ENTERED
         if verdict == ENTERED and self.target is not None:

@@ -20,7 +20,7 @@ cdef struct Call:
     const uint8_t* is_int
     const int* alarm  # it turns 1 if the function has raised an exception
     ChangeFunction change  # may be NULL
-    double slope
+    Ones* ones  # likewise
     bint is_packed
     bint changes_x
     bint needs_gil
@@ -33,6 +33,7 @@ cdef int iterate_native(Engine self, native, fun, check, int64_t limit, Timer* t
     cdef int64_t[::1] copy = np.empty(self.n, np.int64)  # a user's function may change its x
     cdef double[::1] f = np.empty(m)
     cdef Call call
+    cdef Ones ones
     call.function = <NativeFunction><uintptr_t>native.address
     call.data, call.needs_gil = <void*><uintptr_t>native.data, native.needs_gil
     call.x, call.f, call.is_int = &self.offspring[0], &f[0], &is_int[0]
@@ -40,13 +41,15 @@ cdef int iterate_native(Engine self, native, fun, check, int64_t limit, Timer* t
     call.is_packed = native.change_of_bits and is_quick(self, &call) and self.semo.is_on_bits
     if call.is_packed:
         call.change = <ChangeFunction><uintptr_t>native.change_of_bits
-    call.slope = native.slope * (call.is_packed and self.n <= 128 and not self.semo.resample)
+    has_ties = native.counts_ones and call.is_packed and self.n <= MAX_BITS
+    call.ones = &ones if has_ties and not self.semo.resample else NULL
     self.population.repack(self.n, call.is_packed)
     if native.changes_x:
         call.x = &copy[0]
     with SwallowedErrors() as swallowed:
         call.alarm = <const int*><uintptr_t>swallowed.alarm
         while True:
+            ones.is_counted = False
             with nogil:
                 if call_until(self, &call, limit, timer):
                     break
@@ -125,7 +128,6 @@ cdef bint call_on_block(
     cdef int64_t made = self.semo.moves.made, now = self.counts.evaluations, due
     cdef int64_t rounds = timer.stride - timer.rounds
     cdef bint counts_all = not self.semo.resample
-    cdef double slope = call.slope * self.population.values.signs[0]
     cdef const Event* first
     cdef Changes changes = self.semo.changes
     cdef Mutant mutant
@@ -133,9 +135,9 @@ cdef bint call_on_block(
     cdef int verdict
     try:
         while event < end and rounds > 0 and self.population.size < self.population.capacity:
-            if Place is InPlace and slope:
+            if Place is InPlace and call.ones != NULL:
                 first = event
-                event = pass_ties(self.population, slope, event, end, made + limit - now)
+                event = pass_ties(call.ones, self.population, event, end, made + limit - now)
                 if event > first:
                     due = (event - 1).offspring
                     now, made, rounds = now + due - made, due, rounds - 1
@@ -172,15 +174,18 @@ cdef bint call_on_block(
                         set_aside(&self.offspring[0], y, n, &changes, call.is_packed)
                     return False
                 now = due
-                verdict = enter_near(self.population, width, y, now, slot)
+                verdict = enter_near(self.population, width, y, now, slot, Place is Copied)
             elif counts_all:
                 now, self.counts.discarded = due, self.counts.discarded + (not mutant.is_inside)
             if Place is InPlace and not (verdict == REPLACED and self.population.newest == parent):
                 undo(y, &changes, call.is_packed)
-            if verdict == ENTERED and self.target is not None:
-                self.target.cover(self.population.values, row, now)
-                if self.is_done():
-                    break
+            if rarely(verdict == ENTERED):
+                if call.ones != NULL:
+                    call.ones.is_counted = False
+                if self.target is not None:
+                    self.target.cover(self.population.values, row, now)
+                    if self.is_done():
+                        break
     finally:
         self.semo.moves.made, self.semo.moves.cursor = made, event - self.semo.moves.events
         self.counts.evaluations, timer.rounds = now, timer.stride - rounds

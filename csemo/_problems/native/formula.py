@@ -44,7 +44,7 @@ class Formula:
             integral=True,
             may_decline=True,
             changes_x=False,
-            slope={"one_max": 1, "one_min_max": -1}.get(self.name, 0),
+            counts_ones=self.name in ("one_max", "one_min_max"),
             change=change * fits,
             change_of_bits=change_of_bits * fits,
             owners=data,

@@ -1,10 +1,9 @@
 """SEMO and GSEMO: lines 4 and 5 of Algorithm 1, on moves that are drawn in blocks."""
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from ..changes cimport Changes, bit_at, flip
-from ..pareto.population cimport Population, hash_of
 from ..portable cimport rarely
 from ..stream.moves cimport FAR, LAST, Event, Moves
 from .base cimport Algorithm
@@ -76,40 +75,3 @@ cdef inline Mutant flip_bits(const Event* event, int64_t* words, Changes* noted)
             noted.count = count
             return Mutant(event + 1, True, True)
         event += 1
-
-
-cdef inline const Event* pass_ties(
-    Population population, double slope, const Event* event, const Event* end, int64_t final
-) noexcept nogil:
-    """On two words of bits, for values that follow from the first, which grows by `slope` with
-    each one.
-
-    Do the iterations whose offspring has as many ones as a member. It replaces that member, and
-    needs no evaluation. Return the first event of any other, or of one after the `final`.
-    """
-    cdef const Event* last
-    cdef const double* keys = population.values.keys
-    cdef int64_t* points = population.points
-    cdef int64_t[2] y
-    cdef uint64_t product, size = population.size
-    cdef int64_t ones, top = population.n - 1, m = population.values.m
-    cdef int32_t parent, member
-    cdef double key
-    while event < end and event.offspring <= final:
-        product = event.parent_bits * size
-        parent, last, ones = population.row_at[product >> 32], event, 0
-        y[0], y[1] = points[parent << top], points[(parent << top) + top]
-        while True:
-            ones += 1 - 2 * bit_at(y, last.position)
-            flip(y, last.position)
-            if last.flags & LAST:
-                break
-            last += 1
-        key = keys[parent * m] + slope * ones
-        member = population.by_first[hash_of(key)]
-        if rarely(population.slot_of[member] >= population.size or keys[member * m] != key):
-            break
-        if rarely(<uint32_t>product < size):  # the parent may have to be redrawn
-            break
-        points[member << top], points[(member << top) + top], event = y[0], y[top], last + 1
-    return event

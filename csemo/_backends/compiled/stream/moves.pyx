@@ -9,7 +9,7 @@ from libc.stdlib cimport free
 from ..memory cimport resized
 from ..portable cimport high_product
 from .rng cimport seed_from_int, set_words, word, words_of
-from .samplers cimport place_prefix, size_prefix, with_sign
+from .samplers cimport open_draw, place_prefix, size_prefix, with_sign
 
 
 cdef enum:
@@ -61,15 +61,15 @@ cdef class Moves:
     cdef Py_ssize_t draw(self, Stream* stream, Py_ssize_t at_least) noexcept nogil:
         """Write events from the start of the block, and return how many."""
         cdef Event* end = self.events
-        cdef Py_ssize_t count = at_least
-        while count:
+        cdef Py_ssize_t count
+        while end < self.events + at_least or (at_least and not (end - 1).flags & LAST):
+            count = min(max(self.events + at_least - end, 1), <Py_ssize_t>BLOCK)
             self.draw_steps(&stream.source, end, end + count)
             if self.semo:
                 self.number_semo(stream, end, end + count)
             else:
                 self.number_gsemo(stream, end, end + count)
             end += count
-            count = not (end - 1).flags & LAST
         return end - self.events
 
     cdef inline void draw_steps(self, Generators* source, Event* event, Event* end) noexcept nogil:
@@ -77,16 +77,19 @@ cdef class Moves:
         cdef Sfc64 main = source.main  # a local copy stays in registers
         cdef const int16_t* sizes = self.sizes.guide
         cdef const int16_t* places = self.places.guide
+        cdef uint64_t[BLOCK] open_draws
         cdef uint64_t w
         cdef int64_t size, place
-        while event < end:
+        cdef Py_ssize_t i, n_open = 0
+        for i in range(end - event):
             w = word(&main)
             size, place = sizes[size_prefix(w)], places[place_prefix(w)]
-            event.step, event.offspring = with_sign(w, size), place
-            event.parent_bits, event.flags = w >> 32, 0
-            if rarely((size | place) < 0):
-                self.refine(event, w, &source.detail)
-            event += 1
+            event[i].step, event[i].offspring = with_sign(w, size), place
+            event[i].parent_bits, event[i].flags = w >> 32, 0
+            open_draws[n_open] = open_draw(i, w)
+            n_open += (size | place) < 0
+        for i in range(n_open):
+            self.refine(event + (open_draws[i] >> 32), open_draws[i], &source.detail)
         source.main = main
 
     cdef void refine(self, Event* event, uint64_t w, Sfc64* detail) noexcept nogil:

@@ -1,0 +1,71 @@
+"""A shortcut for SEMO and GSEMO on two words of bits, where values follow from the number of ones.
+
+An offspring with as many ones as a member replaces that member, and needs no evaluation.
+"""
+
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
+
+from ..pareto.population cimport Population
+from ..portable cimport rarely
+from ..stream.moves cimport LAST, Event
+
+
+cdef enum:
+    MAX_BITS = 128
+
+cdef struct Ones:
+    bint is_counted  # since the last point entered
+    uint8_t in_slot[MAX_BITS + 1]
+    int32_t row_with[MAX_BITS + 1]  # -1 if no member has so many
+
+
+cdef inline int ones_in(uint64_t word) noexcept nogil:
+    word -= word >> 1 & 0x5555555555555555ULL
+    word = (word & 0x3333333333333333ULL) + (word >> 2 & 0x3333333333333333ULL)
+    return (word + (word >> 4) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL >> 56
+
+
+cdef inline void count_ones(Ones* ones, Population population) noexcept nogil:
+    cdef Py_ssize_t i, slot, count, n = population.n
+    for i in range(MAX_BITS + 1):
+        ones.row_with[i] = -1
+    for slot in range(population.size):
+        count = 0
+        for i in range(n):
+            count += ones_in(population.points[population.row_at[slot] * n + i])
+        ones.in_slot[slot], ones.row_with[count] = <uint8_t>count, population.row_at[slot]
+    ones.is_counted = True
+
+
+cdef inline const Event* pass_ties(
+    Ones* ones, Population population, const Event* event, const Event* end, int64_t final
+) noexcept nogil:
+    """Do such iterations. Return the first event of any other, or of one after the `final`.
+
+    No branch asks where an offspring ends: until it does, it is written to the vacancy.
+    """
+    cdef const Event* first = event
+    cdef const int32_t* row_at = population.row_at
+    cdef uint64_t* points = <uint64_t*>population.points
+    cdef uint64_t product, size = population.size, top = population.n - 1
+    cdef uint64_t bit, high_bit, low, high, low_flips = 0, high_flips = 0
+    cdef int64_t row, gain = 0, goes_on, vacancy = row_at[size]
+    if not ones.is_counted:
+        count_ones(ones, population)
+    while event < end and event.offspring <= final:
+        product, goes_on = event.parent_bits * size, (event.flags & LAST) - 1
+        row = row_at[product >> 32] << top
+        low, high, bit = points[row], points[row + top], <uint64_t>1 << (event.position & 63)
+        high_bit = bit & -<uint64_t>(event.position >> 6)
+        low_flips, high_flips = low_flips | bit ^ high_bit, high_flips | high_bit
+        gain += 1 - 2 * <int64_t>(low & (bit ^ high_bit) | high & high_bit != 0)
+        row = ones.row_with[ones.in_slot[product >> 32] + gain]
+        row ^= (row ^ vacancy) & goes_on
+        if rarely(row < 0 or <uint32_t>product < size):  # then the parent may have to be redrawn
+            break
+        points[(row << top) + top] = high ^ high_flips
+        points[row << top] = low ^ low_flips
+        low_flips, high_flips, gain = low_flips & goes_on, high_flips & goes_on, gain & goes_on
+        event += 1
+        first = first if goes_on else event
+    return first
