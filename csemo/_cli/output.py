@@ -114,6 +114,8 @@ def deliver(result: Result, args: Namespace) -> None:
     print(_as_json(result) if args.json else _summary(result))
     if args.plot and len(result.X):
         cast("Figure", result.plot().figure).savefig(args.plot, dpi=120)
+    elif args.plot:
+        print(f"There is no front, so {args.plot.name} is not written.", file=sys.stderr)
     if args.html:
         result.to_html(args.html)
     if args.trace and result.trace and result.evaluations:

@@ -1,13 +1,18 @@
 """One evaluation, from the point to its row, wherever it runs."""
 
+import random
 import threading
 from collections.abc import Callable
 from functools import cached_property, lru_cache
 from time import time
+from typing import Any
+
+import numpy as np
 
 from csemo._backends.contract import Point, total_violation
 from csemo._problems.integer_problem import IntegerProblem
 from csemo._problems.returned_values import unchecked_values
+from csemo._record.fingerprint import generators_of
 from csemo._record.row import Row, extras_of
 
 from .command import LIMITS, Limits
@@ -81,4 +86,18 @@ class Call:
 def _unpickled(problem: bytes, skips_errors: bool, timeout: float | None) -> Call:
     from cloudpickle import loads
 
-    return Call(loads(problem), skips_errors, timeout)
+    return Call(with_fresh_noise(loads(problem)), skips_errors, timeout)
+
+
+def with_fresh_noise(problem: IntegerProblem) -> IntegerProblem:
+    """In a worker. With copies of one generator, all workers would repeat each other's draws."""
+    if not problem.is_noisy:
+        return problem
+    generators: list[Any] = [random, np.random, *generators_of(problem)]
+    for generator in generators:
+        if hasattr(generator, "seed"):
+            generator.seed()
+        else:
+            bits = getattr(generator, "bit_generator", generator)
+            bits.state = type(bits)().state
+    return problem

@@ -5,7 +5,6 @@ import math
 import os
 import re
 import shutil
-import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
@@ -15,11 +14,10 @@ from typing import NamedTuple, final
 from csemo._results.names import numbered
 from csemo._support.arguments import flattened, is_sequence, shown
 
+from .processes.child import work_folder
 from .processes.program import MAX_LINE, Printed, run_program
 
 WORKDIR = "workdir"
-MAX_FILE_BYTES = 2**26
-"""Of a file in the fingerprint. A larger one counts by its size and its time."""
 _FIELD = re.compile(r"\{(\w[\w .\-]*)(?::([^{}]*))?\}")
 _NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)([ed][-+]?\d+)?|inf|infinity|nan)", re.A | re.I)
 
@@ -87,8 +85,7 @@ class Command:
             variables = dict(zip(numbered("x", len(_x)), flattened(_x), strict=True))
         with ExitStack() as stack:
             if WORKDIR not in variables and any(f.name == WORKDIR for f in self._fields):
-                folder = tempfile.TemporaryDirectory(prefix="csemo-", ignore_cleanup_errors=True)
-                variables[WORKDIR] = stack.enter_context(folder)
+                variables[WORKDIR] = stack.enter_context(work_folder())
             printed = run_program(self._filled(variables), *LIMITS.get())
         return _result(self.__name__, printed)
 
@@ -126,16 +123,13 @@ class Command:
         return unused if len(unused) < len(example) else []
 
     def _held(self) -> dict[str, object]:
-        """For the fingerprint: its words, and the files that they name."""
-        held: dict[str, object] = {"arguments": self._words}
-        for word in [shutil.which(self._words[0]) or "", *self._words[1:]]:
-            for name in filter(os.path.isfile, {word, word.partition("=")[2]}):
-                path, status = Path(name), Path(name).stat()
-                is_small = status.st_size <= MAX_FILE_BYTES
-                held[path.name] = (
-                    path.read_bytes() if is_small else (status.st_size, status.st_mtime)
-                )
-        return held
+        """For the fingerprint, which reads the files that these name."""
+        options = [word.partition("=")[2] for word in self._words]
+        files = filter(os.path.isfile, [shutil.which(self._words[0]) or "", *self._words, *options])
+        return {
+            "arguments": " ".join(map(repr, self._words)),
+            "files": list(map(Path, dict.fromkeys(files))),
+        }
 
 
 def _pieces(word: str) -> Iterator[str | Field]:

@@ -115,8 +115,11 @@ class IntegerProblem:
         self.require_allowed(starts, name)
         return self.changed(starts=tuple(starts), draw_starts=None)
 
+    def allows(self, x: Point) -> bool:
+        return self.allowed is None or self.allowed(x)
+
     def require_allowed(self, starts: Iterable[Point], name: str) -> None:
-        if self.allowed and (x := next(filterfalse(self.allowed, starts), None)):
+        if x := next(filterfalse(self.allows, starts), None):
             raise ValueError(f"{name} is {shown(self.as_named(x))}, for which allowed is false")
 
     def starts_for(self, seed: int, count: int = 0) -> tuple[Point, ...]:

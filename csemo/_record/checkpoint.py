@@ -86,7 +86,7 @@ def record_in(
         record = record_of_version_2(contents.run["logbook"], rules, state)
     elif contents.version > 2:
         stored = contents.run["record"]
-        record = Record(problem.n, flag(stored["has_history"], "has_history"), problem.is_noisy)
+        record = Record(problem.n, flag(stored["has_history"], "has_history"))
         record.recalled = integer(stored["recalled"], "recalled", 0)
         record.unplaced_failures = integer(stored["unplaced_failures"], "unplaced_failures", 0)
         record.is_intact = flag(stored["is_intact"], "is_intact")

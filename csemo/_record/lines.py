@@ -22,8 +22,8 @@ class Lines:
         self.converted = problem.variables.converted if problem.variables else []
 
     def line(self, row: Row) -> bytes:
-        x, f, g, started, seconds, error, masked, extras = row
-        is_usual = error is None and extras is None and not self.converted
+        x, f, g, started, seconds, error, masked, extras, is_retry = row
+        is_usual = error is None and extras is None and not (self.converted or is_retry)
         if is_usual and (line := self.row_line(x, f or masked or (), g, started, seconds)):
             return line
         values: list[Any] = list(x)
@@ -38,6 +38,7 @@ class Lines:
             else [],
             "extras": {name: tagged(value) for name, value in (extras or {}).items()},
             "error": error,
+            "retry": is_retry,
         }
         return _compact({key: item for key, item in entry.items() if item}).encode() + b"\n"
 
@@ -59,7 +60,8 @@ class Lines:
         started, seconds = entry.get("t", (math.nan, math.nan))
         extras = entry.get("extras") and {k: untagged(v) for k, v in entry["extras"].items()}
         f, g = _numbers(entry.get("f", ())), _numbers(entry.get("g", ()))
-        return self.checked(x, f, g, m, started / 1e6, seconds / 1e6, entry.get("error"), extras)
+        row = self.checked(x, f, g, m, started / 1e6, seconds / 1e6, entry.get("error"), extras)
+        return row._replace(is_retry=True) if "retry" in entry else row
 
     def row_of_version_2(self, entry: dict[str, Any], m: int | None) -> Row:
         """It has the coordinates of the search in place of values."""

@@ -1,6 +1,9 @@
 """Whether a noisy problem's functions still have the means of stored values."""
 
+import time
 from collections import defaultdict
+from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,61 +13,76 @@ from csemo._support.arguments import nearest_float, shown
 
 from .fingerprint import Fingerprint
 from .row import Row
-from .staleness import Evaluate, Verdict
+from .staleness import Evaluate, Verdict, deadline_for, doubt_about, lasting_changes
 
-FEW, MANY = 6, 24
+FEW, MANY = 6, 64
 """Points to evaluate twice, with the same fingerprint and with another or none."""
 AGAIN = 4
-"""Further calls at the point that differs most. A single call may be an outlier."""
+"""Further calls at the points that differ most. A single call may be an outlier."""
 CHANCE = 1e-6
 """That normal noise alone fails one of the tests."""
 FLATTERY = 1.5
 """Deviations, over the root of its count, by which a stored mean may have been lucky."""
+GROSS = 50
+"""Deviations that even a long tail does not explain. A smaller gap at a single point is only a
+doubt, unless the functions are seen to have changed."""
+
+
+class Gap(NamedTuple):
+    x: Point
+    """Empty for a shift of all points together."""
+    output: str
+    was: float
+    has: float
+    is_gross: bool = True
 
 
 def verdict_on_noisy(
     problem: IntegerProblem,
+    front: list[Point],
     rows: list[Row],
     before: Fingerprint | None,
     now: Fingerprint | None,
     evaluate: Evaluate,
 ) -> Verdict:
-    """The points with most calls are tested one by one, and for a shift of them all."""
+    """The front, and then the points with most calls, one by one and for a shift of them all."""
     stored: dict[Point, list[Row]] = defaultdict(list)
+    fresh: dict[Point, list[Row]] = defaultdict(list)
     for row in rows:
         if row.error is None:
             stored[row.x].append(row)
-    by_count = sorted(stored, key=lambda x: -len(stored[x]))
-    count = FEW if before == now else MANY
-    points = by_count[: 2 * count][:: 2 if len(by_count) > 2 * count else 1][:count]
-    fresh: dict[Point, list[Row]] = defaultdict(list)
+    members, deadline = set(front).intersection(stored), deadline_for(rows)
+    points = sorted(stored, key=lambda x: (x not in members, -len(stored[x])))
 
     def call(at: list[Point], times: int) -> None:
         for _ in range(times):
-            for row in evaluate(iter(at)):
+            for row in evaluate(takewhile(lambda _: time.monotonic() < deadline, at)):
                 fresh[row.x] += [row] * (row.error is None)
 
-    call(points, 2)
+    call(points[:FEW], 2)
+    changes = lasting_changes(problem, before, now)
+    due = points if changes else points[: max(FEW, len(members) * (before != now))]
+    call(due[FEW:MANY], 2)
     if points and not any(fresh.values()):
         return Verdict(None, "Each call for the check has failed.", (), before)
-    suspects = {x for x, *_ in _differences(stored, fresh, 0.01) if x}
-    call(sorted(suspects)[:FEW], AGAIN)
-    for x, kind, j, was, has in _differences(stored, fresh, CHANCE):
+    call(sorted({gap.x for gap in _gaps(stored, fresh, 0.01) if gap.x})[:FEW], AGAIN)
+    if gaps := _gaps(stored, fresh, CHANCE):
+        x, output, was, has, is_gross = max(gaps, key=lambda gap: gap.is_gross)
         place = f"x = {shown(problem.as_named(x))}" if x else f"{len(fresh)} points"
-        return Verdict(
-            f"at {place}, {kind} {j + 1} had the mean {was:.4g} and now has {has:.4g}, "
-            "which its noise does not explain"
-        )
-    return Verdict(fingerprint=now)
+        found = f"{place}, {output} had the mean {was:.4g} and now has {has:.4g}"
+        if is_gross or changes:
+            return Verdict(f"at {found}, which its noise does not explain", None, changes)
+        return Verdict(None, f"At {found}. Only noise with long tails explains that.", (), now)
+    checked = {x for x in fresh if fresh[x]}
+    return Verdict(None, doubt_about(checked, set(due), members, changes), changes, now)
 
 
-def _differences(
+def _gaps(
     stored: dict[Point, list[Row]], fresh: dict[Point, list[Row]], chance: float
-) -> list[tuple[Point, str, int, float, float]]:
-    """The empty point stands for all together."""
+) -> list[Gap]:
     from scipy.special import stdtrit
 
-    found: list[tuple[Point, str, int, float, float]] = []
+    found: list[Gap] = []
     for kind in ("objective", "constraint"):
         width = max((len(_outputs(r, kind)) for rows in fresh.values() for r in rows), default=0)
         for j in range(width):
@@ -76,20 +94,20 @@ def _differences(
             pooled = sum(sample.var() * len(sample) for sample in samples) / free
             limit, scores = -stdtrit(free, chance / 2), []
             for x, (old, new) in pairs.items():
-                own = (old.var() * len(old) + new.var() * len(new)) / max(
-                    1, len(old) + len(new) - 2
-                )
+                squares = old.var() * len(old) + new.var() * len(new)
+                own = squares / max(1, len(old) + len(new) - 2)
                 deviation = np.sqrt(max(own, pooled)) + 5e-9 * abs(old.mean()) + 1e-300
                 error = deviation * np.sqrt(1 / len(old) + 1 / len(new))
                 luck = FLATTERY * deviation / np.sqrt(len(old))
                 gap = np.median(new) - np.median(old) if len(new) > 2 else new.mean() - old.mean()
                 scores.append([(new.mean() - old.mean()) / error, luck / error])
                 if abs(gap) - luck > 1.25 * limit * error:
-                    found.append((x, kind, j, old.mean(), new.mean()))
+                    is_gross = abs(gap) > GROSS * deviation
+                    found.append(Gap(x, f"{kind} {j + 1}", old.mean(), new.mean(), is_gross))
             shift, luck = np.clip(scores, -limit, limit).sum(axis=0)
             if abs(shift) - luck / 2 > limit * np.sqrt(len(scores)):
                 means = np.mean([[part.mean() for part in pair] for pair in pairs.values()], axis=0)
-                found.append(((), kind, j, means[0], means[1]))
+                found.append(Gap((), f"{kind} {j + 1}", means[0], means[1]))
     return found
 
 

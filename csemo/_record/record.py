@@ -1,7 +1,7 @@
 """The evaluations of a run, in the order in which the search has learned of them."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -26,9 +26,8 @@ BLOCK = 4096
 class Record:
     """It only grows. Without a history, or beyond its limit, it keeps failures and retries."""
 
-    def __init__(self, n: int, has_history: bool, is_noisy: bool = False) -> None:
-        """With noise, a second call at a point is a repeat and no retry."""
-        self.n, self.has_history, self.is_noisy = n, has_history, is_noisy
+    def __init__(self, n: int, has_history: bool) -> None:
+        self.n, self.has_history = n, has_history
         self.fresh: list[Row] = []
         """The newest rows. A run adds to this list itself, where Ctrl-C cannot come between."""
         self.recalled = 0
@@ -43,7 +42,7 @@ class Record:
         self._room = MAX_NUMBERS if has_history else 0
         self._remarkable: dict[int, Row] = {}
         """The rows that hold more than the columns do."""
-        self._failed: dict[Point, int] = {}
+        self._failed: dict[Point, list[int]] = {}
         self._retried: list[int] = []
 
     def __len__(self) -> int:
@@ -59,12 +58,12 @@ class Record:
     def failed(self) -> list[Row]:
         """Less those that have been evaluated again."""
         self.settle()
-        return [self._remarkable[i] for i in self._failed.values()]
+        return [self._remarkable[i] for i in sorted(chain(*self._failed.values()))]
 
     @property
     def failures(self) -> int:
         self.settle()
-        return len(self._failed) + self.unplaced_failures
+        return sum(map(len, self._failed.values())) + self.unplaced_failures
 
     def append(self, row: Row) -> None:
         self.fresh.append(row)
@@ -97,16 +96,16 @@ class Record:
             self.fresh.clear()
 
     def _takes(self, row: Row) -> bool:
-        is_retry = bool(self._failed) and row.x in self._failed
+        is_retry = row.is_retry and bool(self._failed.get(row.x))
         if self._room > 0:
             self._room -= self.n + len(row.f or ()) + len(row.g) + len(row.extras or ())
             self._in_history += 1
         elif row.error is None and not is_retry:
             return False
         if is_retry:
-            self._retried.append(self._failed.pop(row.x))
+            self._retried.append(self._failed[row.x].pop(0))
         if row.error is not None:
-            self._failed[(*row.x, self._length) if self.is_noisy else row.x] = self._length
+            self._failed.setdefault(row.x, []).append(self._length)
         if not row.fits_columns:
             self._remarkable[self._length] = row
         self._length += 1

@@ -1,8 +1,9 @@
 """One evaluation."""
 
 import math
-from collections import OrderedDict, defaultdict
+from collections import OrderedDict, defaultdict, deque
 from collections.abc import Iterable, Mapping
+from itertools import chain
 from typing import Any, NamedTuple
 
 from csemo._backends.contract import Point, Values
@@ -27,10 +28,13 @@ class Row(NamedTuple):
     """The objective values that an infeasible point has returned."""
     extras: dict[str, object] | None = None
     """All else that the call has returned by name."""
+    is_retry: bool = False
+    """It takes the place of a failure at its point, which has been counted."""
 
     @property
     def fits_columns(self) -> bool:
-        return self.error is None and self.masked is None and self.extras is None
+        is_usual = self.error is None and self.masked is None and self.extras is None
+        return is_usual and not self.is_retry
 
 
 def extras_of(returned: Mapping[Any, object] | None) -> dict[str, object] | None:
@@ -52,33 +56,49 @@ def _kept(value: object) -> object:
 
 
 class Finished(OrderedDict[Point, Row]):
-    """Evaluations that are made and not yet told, by their points."""
+    """Evaluations that are made and not yet told, by their points.
+
+    Deleting one runs no Python, so Ctrl-C cannot come between that and counting it.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.retries: deque[Row] = deque()
+        """Of failures that have been told."""
+        self.later: defaultdict[Point, list[Row]] = defaultdict(list)
+        """Repeats, which only a noisy problem has."""
 
     def add(self, row: Row) -> None:
+        if not (row.is_retry or row.x in self):
+            self[row.x] = row
+            return
+        here = [self[row.x], *self.later[row.x]] if row.x in self else []
+        failures = [i for i, old in enumerate(here) if old.error is not None]
+        if row.is_retry and failures:
+            here[failures[0]] = row._replace(is_retry=False)
+            self[row.x], *self.later[row.x] = here
+        elif row.is_retry:
+            self.retries.append(row)
+        else:
+            self.add_again(row)
+
+    def add_again(self, row: Row) -> None:
         self[row.x] = row
 
     def rows(self) -> list[Row]:
-        return list(self.values())
+        return [*self.retries, *self.values(), *chain(*self.later.values())]
 
 
 class FinishedRepeats(Finished):
     """Of a noisy problem. A point's next row appears once the one before it is deleted."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.later: defaultdict[Point, list[Row]] = defaultdict(list)
-
-    def add(self, row: Row) -> None:
-        if self.setdefault(row.x, row) is not row:
-            self.later[row.x].append(row)
+    def add_again(self, row: Row) -> None:
+        self.later[row.x].append(row)
 
     def __delitem__(self, x: Point) -> None:
         super().__delitem__(x)
         if self.later.get(x):
             self[x] = self.later[x].pop(0)
-
-    def rows(self) -> list[Row]:
-        return [*self.values(), *(row for rows in self.later.values() for row in rows)]
 
 
 def finished_of(rows: Iterable[Row], is_noisy: bool) -> Finished:

@@ -54,8 +54,7 @@ def verdict_on(
     stored = {row.x: row for row in chain(others, front)}
     if not stored or now is None:
         return Verdict(fingerprint=now)
-    spent = sum(row.seconds for row in stored.values() if row.seconds > 0)
-    deadline = time.monotonic() + max(LEAST_SECONDS, SHARE_OF_TIME * spent)
+    deadline = deadline_for(stored.values())
     tried: set[Point] = set()
     agreed: set[Point] = set()
     errors: list[str] = []
@@ -79,33 +78,45 @@ def verdict_on(
         return None
 
     found = first_difference(_covering(problem, front, others))
-    due, changes = set(tried), set[str]()
+    due, members = set(tried), {row.x for row in front}
     if not found and before != now:
-        due.update(row.x for row in front)
+        due |= members
         found = first_difference(_spread(front))
-    if not found and before not in (None, now):
-        # What these calls have changed themselves is a counter or a cache.
-        changes = changed_parts(before or {}, now) - changed_parts(
-            now, fingerprint_of(problem) or {}
-        )
-    if not found and changes:
+    changes = () if found else lasting_changes(problem, before, now)
+    if changes:
         due.update(stored)
         found = first_difference(_spread(others))
     if found:
-        return Verdict(found, None, tuple(sorted(changes)))
-    if due <= agreed:
-        return Verdict(None, None, tuple(sorted(changes)), now)
-    cause = f"The objective has changed in {', '.join(sorted(changes)[:3])}. " * bool(changes)
-    on_front = sum(row.x in due and row.x not in agreed for row in front)
-    doubt = (
+        return Verdict(found, None, changes)
+    if doubt := doubt_about(agreed, due, members, changes):
+        doubt = " ".join([doubt, *errors[:1]])
+    return Verdict(None, doubt, changes, before if tried - agreed else now)
+
+
+def deadline_for(rows: Iterable[Row]) -> float:
+    spent = sum(row.seconds for row in rows if row.seconds > 0)
+    return time.monotonic() + max(LEAST_SECONDS, SHARE_OF_TIME * spent)
+
+
+def lasting_changes(
+    problem: IntegerProblem, before: Fingerprint | None, now: Fingerprint | None
+) -> tuple[str, ...]:
+    """After some calls. What those have changed themselves is a counter or a cache."""
+    if before is None or now is None or before == now:
+        return ()
+    fleeting = changed_parts(now, fingerprint_of(problem) or {})
+    return tuple(sorted(changed_parts(before, now) - fleeting))
+
+
+def doubt_about(
+    agreed: set[Point], due: set[Point], front: set[Point], changes: tuple[str, ...]
+) -> str | None:
+    if not (left := due - agreed):
+        return None
+    cause = f"The objective has changed in {', '.join(changes[:3])}. " * bool(changes)
+    return (
         f"{cause}{len(agreed):,} points were evaluated again and gave their stored values, but "
-        f"{len(due - agreed):,} more could not be checked, {on_front:,} of them on the front."
-    )
-    return Verdict(
-        None,
-        " ".join([doubt, *errors[:1]]),
-        tuple(sorted(changes)),
-        before if tried - agreed else now,
+        f"{len(left):,} more could not be checked, {len(left & front):,} of them on the front."
     )
 
 

@@ -50,6 +50,8 @@ class Table(NamedTuple):
     """Of the run that made it, where those are known."""
     fingerprint: Fingerprint | None = None
     has_values: bool = True
+    is_of_a_run: bool = False
+    """Then a row was infeasible only by constraints that the table names."""
 
     def layout(self, problem: IntegerProblem) -> Layout:
         m = self.numbered("f") or 1 if isinstance(problem.maximize, bool) else len(problem.maximize)
@@ -114,7 +116,9 @@ def _of_a_run(given: Result | History, problem: IntegerProblem) -> Table:
         hint = ". Its history's to_frame() has that column" * (min(lacking) in arrays)
         raise ValueError(f"evaluated is of a run without the constraint {min(lacking)!r}{hint}")
     columns = {name: column.tolist() for name, column in arrays.items()}
-    table = Table(columns, variables=names.variables, fingerprint=given._fingerprint)
+    table = Table(
+        columns, variables=names.variables, fingerprint=given._fingerprint, is_of_a_run=True
+    )
     if isinstance(given, Result):
         columns[table.layout(problem).status[0]] = [True] * len(given.X)
     return table
@@ -140,7 +144,8 @@ def entries_of(table: Table, problem: IntegerProblem) -> Iterator[Entry]:
         has_failed = has_error and all(map(is_missing, f))
         if not (has_limits or has_failed):
             is_feasible = _truth(table, feasible, i) if feasible in columns else None
-            if is_feasible is False:
+            is_freed = table.is_of_a_run and not (problem.is_joint or any(map(is_missing, f)))
+            if is_feasible is False and not is_freed:
                 continue
             is_front = problem.is_joint and feasible not in columns
             g = [] if (is_feasible or is_front) and not problem.constraints else None

@@ -42,6 +42,14 @@ def plot_front(
         if m == 3:
             # This leaves room for the third label.
             ax.set_box_aspect(None, zoom=0.88)  # type: ignore[call-arg]
+    elif m == 1:
+        ax.scatter(np.arange(1, len(behind) + 1), behind, s=6, color=GREY, rasterized=True)
+        for (best,) in finite:
+            ax.axhline(best, label=f"the best: {best:.6g}")
+            ax.legend()
+        ax.set_ylabel(labels[0], parse_math=not names)
+        ax.set_xlabel("feasible evaluations")
+        ax.xaxis.set_visible(len(behind) > 0)
     elif len(finite):
         _parallel_coordinates(ax, finite, behind[:: len(behind) // MAX_LINES + 1])
         ax.set_xticks(range(m), labels, parse_math=not names)

@@ -191,7 +191,7 @@ class Result:
     def plot(self, ax: "Axes | None" = None, *, evaluated: bool = False) -> "Axes":
         """Draw the front, and return the matplotlib axes.
 
-        Two or three objectives give a scatter plot, any other number parallel coordinates. With
+        One objective gives a line, two or three a scatter plot, and more parallel coordinates. With
         `evaluated`, the feasible points of the history lie behind the front in grey.
         """
         others = None

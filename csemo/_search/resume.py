@@ -137,13 +137,12 @@ def _run_of(path: Path, snapshot: Snapshot, problem: IntegerProblem, backend: st
     if run.engine.size != len(snapshot.state.points) and not problem.is_noisy:
         raise CheckpointError(f"{path} is damaged: one member dominates another")
     members = [*snapshot.state.points, *snapshot.queue, *snapshot.finished]
-    if problem.allowed and (x := next(filterfalse(problem.allowed, members), None)):
+    if x := next(filterfalse(problem.allows, members), None):
         raise ValueError(
             f"allowed has changed: it is false for x = {shown(problem.as_named(x))}, which {path} "
             f"holds.{_advice(path, snapshot)}"
         )
-    for x in run.failed_before.intersection(run.finished):
-        run.enter(run.finished[x])
+    run.enter_retries()
     return run
 
 
@@ -165,9 +164,10 @@ def check_stored(run: Run, evaluator: Evaluator, earlier: Earlier | None = None)
     if (now := fingerprint_of(problem)) is None:
         return Verdict()
     before, record.fingerprint = record.fingerprint, None
-    rows = earlier.rows if earlier else stored_rows(run)
+    rows = [row for row in (earlier.rows if earlier else stored_rows(run)) if problem.allows(row.x)]
     if problem.is_noisy:
-        verdict = verdict_on_noisy(problem, list(rows), before, now, evaluator.rows_at)
+        members = list(map(tuple, run.engine.front().X.tolist()))
+        verdict = verdict_on_noisy(problem, members, rows, before, now, evaluator.rows_at)
     else:
         front, others = front_and_others(problem, rows, run.backend)
         verdict = verdict_on(problem, front, others, before, now, evaluator.rows_at)

@@ -172,7 +172,6 @@ def _begin_with(earlier: Earlier, run: Run, retry_failed: bool) -> None:
     run.record.recalled, run.record.fingerprint = len(rows), earlier.fingerprint
     for row in rows:
         run.recall(row)
-    run.note_failures()
 
 
 def _require_fresh(run: Run, evaluator: Evaluator, source: str, earlier: Earlier | None) -> None:

@@ -158,6 +158,8 @@ class _Search:
             if trial.number not in self.told:
                 self.told.add(trial.number)
                 asked, row = self.asked.pop(trial.number, None), self.row_of(trial)
+                if asked and not row and trial.state != TrialState.COMPLETE:
+                    row = Row(asked, None, error=trial.state.name)  # before its last suggestion
                 if row and row.x == asked:
                     self.run.count(row, queued=False)
                     continue

@@ -171,3 +171,13 @@ def test_the_command_line(command):
     line = "solve grid.py:problem --workers 2 --processes --timeout 1 --on-error skip --json"
     status, out, _ = command(f"{line} --no-in-order")
     assert (status, json.loads(out)["failures"], json.loads(out)["evaluations"]) == (0, 1, 100)
+
+
+@pytest.mark.parametrize("executor", ["threads", "processes"])
+def test_the_folder_of_a_call_that_is_stopped_goes_too(executor):
+    command = program("open('folder', 'w').write(sys.argv[1]); time.sleep(600)", "{workdir}", "{x}")
+    options = {"executor": executor, "timeout": 2, "on_error": "skip"}
+    with pytest.warns(UserWarning, match="Every evaluation failed"):
+        csemo.solve(csemo.Problem(command, {"x": [1]}, 1), **options)
+    assert "csemo-" in (folder := Path("folder").read_text())
+    assert not Path(folder).exists()

@@ -130,6 +130,7 @@ class TestDask:
 
     def test_a_crash_is_blamed_on_its_point_alone(self):
         import dask
+        import distributed  # noqa: F401  # a setting that is undone would take its defaults along
 
         def fun(x):
             time.sleep(0.2)

@@ -1,6 +1,7 @@
 """csemo's sampler, by Optuna's own tests of samplers and by ours."""
 
 import pickle
+from collections import Counter
 from functools import partial
 
 import numpy as np
@@ -82,3 +83,15 @@ def test_a_parameter_of_some_trials_is_drawn_with_a_warning():
         study.optimize(branching, n_trials=110)  # more than there are points
     assert study.best_value == 0
     assert pickle.loads(pickle.dumps(study.sampler))._seed == 1
+
+
+def test_a_trial_that_is_pruned_before_its_last_suggestion_is_avoided():
+    def early(trial):
+        if (a := trial.suggest_float("a", 0, 1)) < 0.5:
+            raise optuna.TrialPruned
+        return a + trial.suggest_float("b", 0, 1) ** 2
+
+    for seed in range(3):
+        study = optuna.create_study(sampler=Sampler(seed=seed, algorithm="bayesian"))
+        study.optimize(early, n_trials=40)
+        assert max(Counter(trial.params["a"] for trial in study.trials).values()) < 40 / 3

@@ -12,7 +12,7 @@ from csemo._crosscheck.comparisons import compare_runs
 from csemo._problems.native.c_objective import CHANGE_PROTOTYPE, PROTOTYPE
 from csemo.algorithms import NSGA2, SMSEMOA
 
-from oracles import essence
+from oracles import essence, rows
 
 FAMILIES = [
     *(benchmarks.one_max, benchmarks.one_min_max, benchmarks.leading_ones, benchmarks.lotz),
@@ -67,7 +67,7 @@ def in_c(slip=0, counts=None):
 def test_a_users_change_gives_the_same_run(algorithm):
     options = {"bounds": (-9, 9), "max_evaluations": 1000, "rng": 1, "algorithm": algorithm}
     quick = csemo.minimize(in_c(counts=(counts := [])), [5] * 40, **options)
-    assert set(counts[-300:]) == {"change"}
+    assert set(counts[: -len(quick.X)][-300:]) == {"change"}  # the front is checked at the end
     assert essence(quick) == essence(
         csemo.minimize(in_c(), [5] * 40, **options, backend="reference")
     )
@@ -99,3 +99,36 @@ def test_a_point_that_the_objective_keeps_or_hashes_is_never_changed(every):
     assert essence(runs[0]) == essence(runs[1])
     assert all(hashes)
     assert all(list(x) == copy for x, copy in kept)
+
+
+def squares(offset=0.0, forgets=lambda x: False):
+    def whole(x, n, f, m, data):
+        f[0], f[1] = offset + sum(v * v for v in x[:n]), sum((v - 3) ** 2 for v in x[:n])
+        return 0
+
+    def change(x, n, f, m, data, positions, olds, count):
+        for j, old in zip(positions[:count], olds[:count], strict=True):
+            f[0] += x[j] ** 2 - old**2
+            f[1] += 0 if forgets(x[j]) else (x[j] - 3) ** 2 - (old - 3) ** 2
+        return 0
+
+    return csemo.CObjective(PROTOTYPE(whole), 2, change=CHANGE_PROTOTYPE(change))
+
+
+def test_a_large_objective_hides_no_fault_in_a_small_one():
+    with pytest.raises(ValueError, match="change gives"):
+        csemo.minimize(squares(1e12, lambda v: True), [5] * 40, max_evaluations=9)
+
+
+def test_a_fault_far_from_the_start_is_found_in_the_front():
+    options = {"bounds": (-99, 99), "max_evaluations": 9000, "rng": 1}
+    with pytest.warns(UserWarning, match="The front is false"):
+        csemo.minimize(squares(0, lambda v: v < 5), [99] * 32, **options)
+
+
+def test_rounding_beyond_2_to_the_53_is_not_handed_down():
+    options = {"bounds": (-(10**8), 10**8), "max_evaluations": 6000, "rng": 1}
+    start, step = [10**8] * 2 + [1] * 30, csemo.BilateralGeometric(1e-7)
+    result = csemo.minimize(squares(), start, step=step, **options)
+    assert result.F.max() < 2**53
+    assert rows(result.F) == [squares()(x) for x in result.X]

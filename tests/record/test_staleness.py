@@ -1,9 +1,11 @@
 """Stored values are refused once the functions no longer give them, wherever their data is held."""
 
 import sys
+import warnings
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
+from types import MappingProxyType, ModuleType
 
 import numpy as np
 import pytest
@@ -74,7 +76,28 @@ def in_a_frame(bump):
     return lambda x: line(x, int(frame.bump[0]))
 
 
+def in_a_file(bump):
+    Path("bump.txt").write_text(str(bump))
+    return lambda x: line(x, int(Path("bump.txt").read_text()))
+
+
+def in_a_module(bump):
+    module = ModuleType("settings")
+    module.bump = bump
+    return partial(lambda x, settings: line(x, settings.bump), settings=module)
+
+
+def in_a_special_method(bump):
+    table = type("Table", (), {"__getitem__": (lambda s, i: 1) if bump else (lambda s, i: 0)})()
+    return lambda x: line(x, table[0])
+
+
 HOLDERS = {
+    "file": in_a_file,
+    "module": in_a_module,
+    "special": in_a_special_method,
+    "proxy": lambda v: partial(lambda x, d: line(x, d["v"]), d=MappingProxyType({"v": v})),
+    "view": lambda v: partial(lambda x, d: line(x, sum(d)), d={"v": v}.values()),
     "partial": lambda v: partial(line, bump=v),
     "closure": lambda v: lambda x: line(x, v),
     "default": lambda v: lambda x, bump=v: line(x, bump),
@@ -237,3 +260,58 @@ def test_results_with_a_variable_that_is_now_fixed_are_refused(form):
         csemo.solve(csemo.Problem(f, {"x": range(10)}, 2), evaluated=given)
     with pytest.raises(ValueError, match="variable 'x2'"):
         csemo.solve(spheres, [1], evaluated=csemo.solve(spheres, [1, 1], max_evaluations=5))
+
+
+def test_a_module_that_the_function_imports_counts_by_its_file(monkeypatch):
+    def fun(x):
+        import bumps
+
+        return line(x, bumps.BUMP)
+
+    monkeypatch.syspath_prepend(Path.cwd())
+    Path("bumps.py").write_text("BUMP = 0")
+    csemo.solve(fun, **LINE, checkpoint="run.json")
+    del sys.modules["bumps"]
+    Path("bumps.py").write_text("BUMP = +1")
+    with pytest.raises(ValueError, match=r"\(37,\) had the values"):
+        csemo.solve(fun, **LINE, checkpoint="run.json")
+    del sys.modules["bumps"]
+
+
+def up_to(most, fun=lambda s: (s, 100 / s), **options):
+    rule = {"allowed": lambda s: s <= most, "start": {"s": 1}}
+    return csemo.Problem(fun, {"s": range(1, 14)}, 2, **rule, **options)
+
+
+@pytest.mark.parametrize(("before", "after"), [(13, 5), (5, 13)])
+def test_a_study_notices_another_rule(before, after):
+    options = {"runs": 2, "max_evaluations": 30, "algorithm": "adaptive", "workers": 1}
+    for _ in range(2):
+        sweep("study", fun=up_to(before), **options)
+    with pytest.raises(StudyError, match="allowed"):
+        sweep("study", fun=up_to(after), **options)
+
+
+@pytest.mark.parametrize("noisy", [False, True])
+def test_a_point_that_is_no_longer_allowed_is_not_called_again(noisy):
+    def fun(s):
+        calls.append(s)
+        return s, 100 / s + (s > 8) * 1000 / (s != 12)  # 9 to 13 are dominated, or fail
+
+    calls, options = [], {"checkpoint": "run.json", "on_error": "skip", "rng": 1}
+    with warnings.catch_warnings(action="ignore"):
+        csemo.solve(up_to(13, fun, noisy=noisy), max_evaluations=40, **options)
+        assert max(calls) == 13
+        calls.clear()
+        csemo.solve(up_to(8, fun, noisy=noisy), max_evaluations=80, retry_failed=True, **options)
+    assert max(calls) == 8
+
+
+def test_evaluations_of_infeasible_points_outlive_the_last_constraint():
+    def fun(a):
+        return {"u": a, "v": -a, "g": a - 5}
+
+    goals = {"u": "min", "v": "min"}
+    old = csemo.solve(csemo.Problem(fun, {"a": range(20)}, goals, constraints=["g"]))
+    new = csemo.solve(csemo.Problem(fun, {"a": range(20)}, goals), evaluated=old)
+    assert (len(old.X), len(new.X), new.evaluations) == (6, 20, 0)

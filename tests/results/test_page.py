@@ -173,3 +173,22 @@ def test_a_notebook_shows_text_as_text(result):
     assert "<img" not in table
     assert "&lt;/script&gt;" in table
     assert table.count("<tr>") == 22
+
+
+def test_a_narrow_range_and_another_window(opened):
+    problem = csemo.Problem(lambda a: (2.4e9 + 1e3 * a, -a), {"a": csemo.Reals(0, 1)}, 2)
+    result = csemo.solve(problem, max_evaluations=50, rng=1)
+    page = opened(result)
+    page.execute_script(
+        """const end = document.querySelector("[aria-label='most f1']");
+        end.value = 900, end.dispatchEvent(new Event("input"));"""
+    )
+    low, high = result.F[[0, -1], 0]
+    within = (result.F[:, 0] <= low + 0.9 * (high - low)).sum()
+    assert page.find_element("id", "count").text.startswith(f"{within} of 50")
+    page.set_window_size(1100, 1900)
+    time.sleep(1)
+    assert [page.find_element("id", k).size["height"] for k in ("scatter", "parallel")] == [
+        430,
+        330,
+    ]

@@ -46,7 +46,8 @@ def test_the_plot_shows_each_finite_member(m):
     result = run(lambda x: [abs(x[0] - 3 * j) for j in range(m)])
     ax = result.plot()
     drawn = ax.collections[0]
-    assert len(drawn.get_offsets() if m in (2, 3) else drawn.get_segments()) == len(result.F)
+    marks = ax.lines if m == 1 else drawn.get_offsets() if m <= 3 else drawn.get_segments()
+    assert len(marks) == len(result.F)
     assert (ax.name == "3d") == (m == 3)
     ax.figure.canvas.draw()
 

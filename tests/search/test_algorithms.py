@@ -6,12 +6,16 @@ import signal
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import csemo
 from csemo import benchmarks
 from csemo.algorithms import NSGA2, NSGA3, SMSEMOA, SPEA2, Algorithm
 from csemo.study import Study, StudyError, compare, populations, report, sweep
+from csemo.study._analysis.report import _with_bounds
+from csemo.study._analysis.series import coordinates
+from csemo.study._analysis.tables import number
 
 from oracles import DATA, essence, spheres
 
@@ -277,3 +281,29 @@ def test_flags_that_do_not_fit(command, flags, message):
     status, _, error = command(f"run --a 5 {flags}")
     assert status == 2
     assert message in error
+
+
+def test_a_trace_waits_for_the_first_feasible_member():
+    options = {"algorithm": NSGA2(10), "trace": True, "max_evaluations": 300, "rng": 1}
+    result = csemo.minimize(lambda x: x[0] ** 2, [0], constraints=lambda x: 3 - x[0], **options)
+    assert np.isnan(result.trace.best[0])
+    assert result.trace.best[-1] == 9
+
+
+def test_an_own_algorithm_may_raise_stop_iteration():
+    class Picky(Algorithm):
+        def propose(self, population, rng):
+            return next(x for x, f in population if f[0] < 0)
+
+    with pytest.raises(StopIteration):
+        csemo.minimize(lambda x: x[0] ** 2, [1], algorithm=Picky(), max_evaluations=9)
+
+
+def test_a_report_keeps_expressions_and_counts_iterations():
+    study = sweep("study", algorithm=SPEA2("2a+1", offspring="2a"), a=[2, 3], runs=3, workers=1)
+    assert {coordinates(entry)["algorithm"] for entry in study._plan.entries} == {
+        "SPEA2 offspring=2a"
+    }
+    for entry, record in zip(study._plan.entries, study.summary(), strict=True):
+        total = record["evaluations"].mean - entry.setting.population.size
+        assert _with_bounds(entry, record)[4] == number(total)

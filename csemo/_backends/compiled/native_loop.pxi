@@ -100,14 +100,10 @@ cdef bint call_until(Engine self, Call* call, int64_t limit, Timer* timer) excep
                 self.unevaluated = self.offspring_tuple()
                 call.status = (<PythonFunction>call.function)(call.x, self.n, call.f, m, call.data)
                 self.unevaluated = None
-        elif self.fixed is not None and self.n >= LONG and self.fixed.parent_row and (
-            call.change != NULL and not self.fixed.pool.values.n_wide
+        elif self.fixed is None or self.n < LONG or not self.fixed.parent_row or not change(
+            call, &self.offspring[0], self.n, m, self.fixed.pool.values, self.fixed.parent_row,
+            &self.fixed.gsemo.changes,
         ):
-            change(
-                call, &self.offspring[0], self.n, m, self.fixed.pool.values, self.fixed.parent_row,
-                &self.fixed.gsemo.changes,
-            )
-        else:
             call.status = call.function(call.x, self.n, call.f, m, call.data)
         row = self.population.vacancy()
         if not has_values(call, self.population.values, row, m):
@@ -160,9 +156,9 @@ cdef bint call_on_block(
                     mutant = mutate(self.semo, event, y, &changes)
             event, verdict = mutant.following, REJECTED
             if mutant.is_new:
-                if Place is InPlace and call.change != NULL and not self.population.values.n_wide:
-                    change(&call, y, n, m, self.population.values, parent, &changes)
-                else:
+                if Place is Copied or not change(
+                    &call, y, n, m, self.population.values, parent, &changes
+                ):
                     if Place is InPlace and not call.changes_x:
                         call.x = y
                     prepare(&call, y, n, m)
@@ -211,16 +207,23 @@ cdef void set_aside(
     undo(y, changes, is_packed)
 
 
-cdef inline void change(
+cdef inline bint change(
     Call* call, const int64_t* y, Py_ssize_t n, Py_ssize_t m, ValueTable table, int32_t parent,
     const Changes* changes
 ) noexcept nogil:
+    """False if the offspring is left to the whole function, since a sum may have been rounded."""
     cdef Py_ssize_t j
+    cdef bint is_large = False
+    if call.change == NULL or table.n_wide:
+        return False
     for j in range(m):
         call.f[j] = table.signs[j] * table.keys[parent * m + j]
     call.status = call.change(
         y, n, call.f, m, call.data, changes.positions, changes.olds, changes.count
     )
+    for j in range(m):
+        is_large |= max(abs(call.f[j]), abs(table.keys[parent * m + j])) >= 2.0**53
+    return call.is_packed or not is_large
 
 
 cdef inline void prepare(Call* call, const int64_t* y, Py_ssize_t n, Py_ssize_t m) noexcept nogil:

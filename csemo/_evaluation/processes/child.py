@@ -1,6 +1,7 @@
 """A process in a session of its own, which Ctrl-C does not reach and which cannot outlive us."""
 
 import os
+import shutil
 import subprocess
 import sys
 import threading
@@ -24,8 +25,8 @@ class Guard:
         self.lock = threading.Lock()
         self.process: subprocess.Popen[bytes] | None = None
         self.holders = 0
-        self.is_needed = True
-        """Not in a worker: its parent's guard ends all that it starts."""
+        self.family: str | None = None
+        """A worker's mark. It needs no guard: its parent's ends all that it starts."""
 
     @contextmanager
     def held(self) -> Iterator[None]:
@@ -42,7 +43,7 @@ class Guard:
 
     def tell(self, line: str) -> None:
         with self.lock:
-            if self.process is None and self.is_needed:
+            if self.process is None and not self.family:
                 script = [sys.executable, "-I", "-S", reaper.__file__]
                 quiet = subprocess.DEVNULL
                 self.process = subprocess.Popen(
@@ -68,12 +69,35 @@ class Child(subprocess.Popen[bytes]):
 
 
 @contextmanager
+def _watched_mark() -> Iterator[str]:
+    mark = os.urandom(8).hex()
+    with GUARD.held():
+        try:
+            GUARD.tell(mark)
+            yield mark
+        finally:
+            GUARD.tell(f"{mark} -")
+
+
+@contextmanager
+def work_folder() -> Iterator[str]:
+    """An empty one, which is removed even if this process is killed."""
+    with _watched_mark() as mark:
+        folder = reaper.folder(GUARD.family or mark)
+        try:
+            if GUARD.family:
+                os.makedirs(folder, 0o700, exist_ok=True)
+                folder = os.path.join(folder, mark)
+            os.mkdir(folder, 0o700)
+            yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
 def child(arguments: Sequence[str], **options: Any) -> Iterator[Child]:
     """If the block ends by an exception, the child and its family are killed."""
-    mark = os.urandom(8).hex()
-    with GUARD.held(), ExitStack() as stack:
-        stack.callback(GUARD.tell, f"{mark} -")
-        GUARD.tell(mark)
+    with _watched_mark() as mark, ExitStack() as stack:
         process = None
         try:
             marked = {**os.environ, reaper.variable(mark): "1"}

@@ -19,8 +19,22 @@ def variable(mark: str) -> str:
     return f"CSEMO_FAMILY_{mark}_"
 
 
+def folder(mark: str) -> str:
+    """For a family's work files."""
+    import tempfile
+
+    return os.path.join(tempfile.gettempdir(), f"csemo-{mark}")
+
+
 def kill_family(pid: int | None, mark: str) -> None:
-    """`pid` leads a session, and has the variable of this mark."""
+    """`pid` leads a session, and has the variable of this mark. The family's folder goes too."""
+    import shutil
+
+    _kill(pid, mark)
+    shutil.rmtree(folder(mark), ignore_errors=True)
+
+
+def _kill(pid: int | None, mark: str) -> None:
     if sys.platform == "win32":
         import subprocess
 
@@ -71,7 +85,7 @@ def guard() -> None:
         mark, _, watched[mark] = line.strip().partition(" ")
         if watched[mark] == "-":
             del watched[mark]
-    for mark, pid in watched.items():
+    for mark, pid in reversed(watched.items()):  # a program ends before its folder goes
         kill_family(int(pid) if pid else None, mark)
 
 

@@ -20,8 +20,8 @@ from .child import GUARD, child
 EXIT_SECONDS = 2.0
 """For an idle worker to close its files and end by itself."""
 _START = (
-    "import pickle, sys; sys.path[:], sys.argv[:], answers = pickle.load(sys.stdin.buffer); "
-    f"from {__name__} import serve; serve(answers)"
+    "import pickle, sys; sys.path[:], sys.argv[:], *given = pickle.load(sys.stdin.buffer); "
+    f"from {__name__} import serve; serve(*given)"
 )
 
 
@@ -42,7 +42,7 @@ class Worker:
         ]
         for helper in self.helpers:
             helper.start()
-        self.greeting: bytes | None = pickle.dumps((sys.path, sys.argv, handle))
+        self.greeting: bytes | None = pickle.dumps((sys.path, sys.argv, handle, self.process.mark))
 
     def send(self, message: bytes) -> None:
         assert self.process.stdin
@@ -128,7 +128,7 @@ def _handed_down(descriptor: int) -> tuple[int, dict[str, Any]]:
     return descriptor, {"pass_fds": [descriptor]}
 
 
-def serve(handle: int) -> None:
+def serve(handle: int, mark: str) -> None:
     """In the worker."""
     from cloudpickle import dumps
 
@@ -137,7 +137,7 @@ def serve(handle: int) -> None:
 
         handle = msvcrt.open_osfhandle(handle, os.O_WRONLY)
     os.set_inheritable(handle, False)
-    GUARD.is_needed = False
+    GUARD.family = mark
     sys.stdout.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]
     with open(handle, "wb") as answers, open(os.dup(0), "rb") as tasks:
         with open(os.devnull, "rb") as nothing:  # a task that reads its input must not get ours

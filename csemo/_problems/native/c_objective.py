@@ -128,8 +128,7 @@ class CObjective:
             values, true = (ctypes.c_double * m)(*f), self(y)
             with SwallowedErrors():
                 status = call(point, n, values, m, self._native.data, *changes, len(positions))
-            near = 1e-9 * max(map(abs, f + true))
-            is_right = all(u == v or abs(u - v) <= near for u, v in zip(values, true, strict=True))
+            is_right = all(map(_is_right, values, true, f))
             if status or not is_right or point[:] != y:
                 wrong = f"gives {tuple(values)}" if point[:] == y else "writes to x"
                 raise ValueError(
@@ -144,6 +143,13 @@ class CObjective:
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a CObjective holds an address in this process, so it cannot be pickled")
+
+
+def _is_right(value: float, true: float, old: float) -> bool:
+    """But for the rounding of a sum. Whole numbers that doubles hold have none."""
+    size = max(abs(true), abs(old))
+    is_exact = true.is_integer() and old.is_integer() and value.is_integer() and size < 2**53
+    return value == true or (not is_exact and abs(value - true) <= 1e-11 * size)
 
 
 def failure(status: int, x: Point) -> RuntimeError:

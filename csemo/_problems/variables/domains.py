@@ -103,9 +103,10 @@ def scale_of(domain: object, name: str) -> Scale:
             f"not {shown(domain)}"
         )
     if isinstance(values, tuple) and len(values) == 2 and not isinstance(values[0], str | bool):
+        kind = "Reals" if any(isinstance(v, float) for v in values) else "Integers"
         raise ValueError(
             f"{name} is {values}, which may mean two values or two bounds: "
-            f"write {list(values)} or csemo.Integers{values}"
+            f"write {list(values)} or csemo.{kind}{values}"
         )
     return Catalogue(_listed(values, name))
 

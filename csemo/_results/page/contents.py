@@ -1,7 +1,7 @@
 """What the page shows, as JSON. Its rows are the members, and then other evaluated points."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -33,7 +33,15 @@ def contents_of(result: "Result") -> dict[str, Any]:
     notes = _if_some(len(members), len(result.X), "designs of the front")
     feasible: list[bool] = []
     if history:
-        latest = {repr(x): i for i, x in enumerate(history.X.tolist()) if history.errors[i] is None}
+        by_point = defaultdict[str, list[int]](list)
+        for i, x in enumerate(history.X.tolist()):
+            if history.errors[i] is None:
+                by_point[repr(x)].append(i)
+        latest = {x: rows[-1] for x, rows in by_point.items()}
+        repeats = [
+            rows for rows in by_point.values() if len(rows) > 1 and result.counts is not None
+        ]
+        notes += ["Each number is the mean of the calls at its point."] * bool(repeats)
         calls = [latest.pop(repr(x), None) for x in result.X.tolist()]
         rest = np.array(list(latest.values()), np.int64)
         others = rest[_evenly(len(rest), min(MAX_OTHERS, room))]
@@ -42,6 +50,8 @@ def contents_of(result: "Result") -> dict[str, Any]:
         for name, column in history._columns(masked=False).items():
             if column is not history.errors and column is not history.feasible:
                 cells = column.astype(object)
+                for rows in repeats * (column is not history.evaluation):
+                    cells[rows[-1]] = _mean(cells[rows].tolist())
                 own = [None if calls[i] is None else cells[calls[i]] for i in members.tolist()]
                 table[name] = table.get(name, own) + cells[others].tolist()
     total, kinds = len(members) + len(feasible), result._kinds or ("",) * n
@@ -66,6 +76,12 @@ def contents_of(result: "Result") -> dict[str, Any]:
         "columns": columns,
         "progress": history and _progress(result, history, [i for i in calls if i is not None]),
     }
+
+
+def _mean(values: list[Any]) -> object:
+    """Of numbers that differ. Otherwise it is the last value."""
+    numbers = [v for v in values if type(v) in (int, float) and v == v]
+    return sum(map(nearest_float, numbers)) / len(numbers) if len(set(numbers)) > 1 else values[-1]
 
 
 def _evenly(count: int, most: int) -> IntArray:
@@ -93,22 +109,13 @@ def _column(name: str, values: list[Any], role: str, kind: str | tuple[str, ...]
         "" if gap else v if isinstance(v, str) else label(v)
         for v, gap in zip(values, is_gap, strict=True)
     ]
-    column: dict[str, Any] = {
-        "name": name,
-        "heading": cell_text(name),
-        "role": role,
-        "texts": texts,
-    }
+    column = dict[str, Any](name=name, heading=cell_text(name), role=role, texts=texts)
     is_number = all(type(v) in (int, float) or gap for v, gap in zip(values, is_gap, strict=True))
     if is_number and not isinstance(kind, tuple):
         numbers = [None if gap else _finite(v) for v, gap in zip(values, is_gap, strict=True)]
         return column | {"numbers": numbers, "log": kind == "log"}
-    places = {
-        text: i
-        for i, text in enumerate(
-            dict.fromkeys([*(kind if isinstance(kind, tuple) else ()), *texts])
-        )
-    }
+    labels = dict.fromkeys([*(kind if isinstance(kind, tuple) else ()), *texts])
+    places = {text: i for i, text in enumerate(labels)}
     cells = ["" if gap else cell_text(v) for v, gap in zip(values, is_gap, strict=True)]
     return column | {
         "numbers": [places[text] for text in texts],

@@ -20,8 +20,8 @@ function plain(text, most = 40) {
 }
 
 const cut = (text, most) => (text.length > most ? text.slice(0, most - 1) + "…" : text);
-const rounded = (v) => String(Number.isInteger(v) ? v : Number(v.toPrecision(6)));
-const brief = (c, i) => (c.labels || !/[.e]/.test(c.texts[i]) ? c.texts[i] : rounded(c.numbers[i]));
+const rounded = (c, v) => (Number.isInteger(v) ? v : Number(v.toPrecision(c.digits)));
+const brief = (c, i) => (c.labels || !/[.e]/.test(c.texts[i]) ? c.texts[i] : String(rounded(c, c.numbers[i])));
 const heading = (c) => c.name + (isGoal(c) ? ` (${c.role})` : "");
 
 // An axis spans the front. `share` is the place of a value on it, from 0 to 1.
@@ -33,6 +33,8 @@ for (const c of columns) {
   c.share = (v) => (!Number.isFinite(v) ? 0.5 + 0.56 * Math.sign(v) : span > 0 ? (warp(v) - warp(c.low)) / span : 0.5);
   c.at = (u) => (c.log ? c.low * (c.high / c.low) ** u : c.low * (1 - u) + c.high * u);
   c.isWhole = finite.every(Number.isInteger);
+  const shared = Math.log10(Math.max(-c.low, c.high) / (c.high - c.low)); // digits that all values have
+  c.digits = Math.min(17, 5 + (Number.isFinite(shared) ? Math.max(0, Math.ceil(shared)) : 1));
   c.passes = () => true;
 }
 
@@ -48,7 +50,7 @@ function limitOf(c) {
       make("input", { type: "range", max: NOTCHES, ariaLabel: `${end} ${c.name}`, oninput: () => (read(), draw()) }));
     const read = () => {
       const notches = ends.map((end) => Number(end.value)).sort((u, v) => u - v);
-      const [low, high] = notches.map((k) => c.at(k / NOTCHES)).map((v) => (c.isWhole ? Math.round(v) : Number(v.toPrecision(5))));
+      const [low, high] = notches.map((k) => c.at(k / NOTCHES)).map((v) => (c.isWhole ? Math.round(v) : rounded(c, v)));
       const [hasLow, hasHigh] = [notches[0] > 0, notches[1] < NOTCHES];
       c.passes = (v) => (!hasLow || v >= low) && (!hasHigh || v <= high);
       text.textContent = c.low <= c.high ? [low, high].map((v) => (c.labels ? c.labels[v] : v)).join(" to ") : "";
@@ -106,7 +108,7 @@ function drawParallel() {
     line.customdata.push(...axes.map(() => i), i);
   }
   const marks = (c) => (c.labels ? c.labels.map((t, k) => [k, plain(t, 14)]).filter((_, k) => k % Math.ceil(c.labels.length / 12) === 0)
-    : [...new Set([c.low, c.high])].filter(Number.isFinite).map((v) => [v, rounded(v)]));
+    : [...new Set([c.low, c.high])].filter(Number.isFinite).map((v) => [v, String(rounded(c, v))]));
   const annotations = axes.flatMap((c, x) => marks(c).map(([v, text]) =>
     ({ x, y: c.share(v), text, showarrow: false, bgcolor: "#ffffffd0", font: { size: 11 } })));
   const color = BLUE + (chosen.length > 300 ? "18" : chosen.length > 30 ? "50" : "b0");

@@ -1,7 +1,7 @@
 """The algorithms whose population has a fixed size, as users name them."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, fields, replace
 from itertools import islice
 from typing import Any, ClassVar, Self, final
 
@@ -28,12 +28,18 @@ class WithFixedSize:
             raise ValueError(f"size must have from 1 to {MAX_SIZES:,} values")
         return self._set(size=sizes)
 
-    def _set(self, **fields: object) -> None:
-        vars(self).update(fields)
+    def _set(self, **values: object) -> None:
+        vars(self).update(values)
 
     @property
     def _sizes(self) -> tuple[Size, ...]:
         return (self.size,) if isinstance(self.size, int | str) else tuple(self.size)
+
+    @property
+    def _options(self) -> str:
+        """Those beside the size that are not at their defaults, as they were given."""
+        given = ((field, getattr(self, field.name)) for field in fields(self)[1:])
+        return " ".join(f"{field.name}={v}" for field, v in given if v != field.default)
 
     def _with_size(self, size: Size) -> Self:
         return replace(self, size=size)

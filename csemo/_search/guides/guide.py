@@ -7,7 +7,15 @@ from typing import Any
 import numpy as np
 
 from csemo._backends import backend_named
-from csemo._backends.contract import AlgorithmState, GeneralEngine, Members, Point, State, Values
+from csemo._backends.contract import (
+    AlgorithmState,
+    GeneralEngine,
+    IntArray,
+    Members,
+    Point,
+    State,
+    Values,
+)
 from csemo._backends.reference.algorithms.base import algorithm_of
 from csemo._backends.stored import stored_points
 from csemo._problems.integer_problem import IntegerProblem
@@ -49,9 +57,6 @@ class Guide:
         starts = list(map(self.space.cell, self.settings.starts))
         return backend_named(self.backend).Engine(self.rules, seed, starts, self.problem.target)
 
-    def allows(self, x: Point) -> bool:
-        return self.problem.allowed is None or self.problem.allowed(x)
-
     @property
     def exhausted(self) -> bool:
         return self.has_given_up
@@ -60,7 +65,7 @@ class Guide:
         for _ in range(MAX_TRIES):
             if (cell := (self.driver or self.engine).propose(limit)) is None:
                 return None
-            if self.allows(x := self.space.point_in(cell)):
+            if self.problem.allows(x := self.space.point_in(cell)):
                 self.cells[x] = cell
                 return x
             if self.driver:
@@ -94,7 +99,7 @@ class Guide:
         X = np.array(list(map(self.point_of, cells, values)), np.int64).reshape(members.X.shape)
         return members._replace(X=X)
 
-    def spread_of(self, X: Iterable[Point]) -> tuple[Any, Any]:
+    def spread_of(self, X: IntArray, m: int) -> tuple[Any, Any]:
         """The standard errors and the counts of members, if their values are means."""
         return None, None
 

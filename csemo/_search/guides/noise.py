@@ -13,7 +13,15 @@ from typing import Any
 import numpy as np
 
 from csemo._backends import backend_named
-from csemo._backends.contract import AlgorithmState, Coverage, GeneralEngine, Members, Point, State
+from csemo._backends.contract import (
+    AlgorithmState,
+    Coverage,
+    GeneralEngine,
+    IntArray,
+    Members,
+    Point,
+    State,
+)
 from csemo._backends.stored import stored_points
 from csemo._problems.integer_problem import IntegerProblem
 from csemo._record.row import Row
@@ -54,7 +62,7 @@ class NoisySolver(Solver):
     @property
     def exhausted(self) -> bool:
         """Only while every point is in flight."""
-        return super().exhausted and not any(map(self.allows, self.seen - self.busy()))
+        return super().exhausted and not any(map(self.problem.allows, self.seen - self.busy()))
 
     def busy(self) -> set[Point]:
         return {*self.cells, *(x for x in self.settings.starts if x not in self.observations.index)}
@@ -83,12 +91,12 @@ class NoisySolver(Solver):
         for i, x in enumerate(self.plan):
             if x not in busy:
                 del self.plan[i]
-                if x != NEW:
+                if x != NEW and self.problem.allows(x):
                     return self.given(x)
                 break
         if not super().exhausted and (new := super().propose(limit)):
             return new
-        idle = [x for x in self.observations.points if x not in busy and self.allows(x)]
+        idle = [x for x in self.observations.points if x not in busy and self.problem.allows(x)]
         calls = self.observations.failures.counts
         return (
             self.given(min(idle, key=lambda x: calls[self.observations.index[x], 0]))
@@ -135,7 +143,7 @@ class NoisySolver(Solver):
         if len(rows):  # the best of many single calls is a lucky one
             leading = np.sort(counts[rows])[-contenders_at(self.n_told, means.shape[1]) :]
             rows = rows[counts[rows] >= min(leading[-1], max(2, np.median(leading) / 2))]
-        elif (excess[seen.failures.means[:, 0] <= 0.5] > 0).any():
+        elif (excess[~seen.useless] > 0).any():
             rows = np.argsort(np.where(excess > 0, excess, np.inf))[:1]
         for i in rows.tolist():
             values = np.where(abs(means[i]) > HUGE / 1e10, np.copysign(np.inf, means[i]), means[i])
@@ -145,19 +153,22 @@ class NoisySolver(Solver):
         return engine
 
     def excess(self) -> Any:
-        """For each point, by how much the upper confidence bounds of its constraints exceed 0."""
-        limits, mostly_fails = (
-            self.observations.constraints,
-            self.observations.failures.means[:, 0] > 0.5,
-        )
+        """For each point, by how much the upper confidence bounds of its constraints exceed 0.
+
+        It is NaN where the means are within the limits, but no call has been repeated yet.
+        """
+        limits, is_useless = self.observations.constraints, self.observations.useless
         bounds = limits.means
         if limits.width:
             from scipy.special import stdtrit
 
             variances, free = limits.variances()
             errors = np.sqrt(variances / np.maximum(limits.counts, 1))
-            bounds = np.nan_to_num(bounds + stdtrit(free, CONFIDENCE) * errors, nan=HUGE)
-        return np.where(mostly_fails, np.inf, np.maximum(bounds, 0).sum(axis=1))
+            margins = np.where(limits.are_all_zero, 0, stdtrit(free, CONFIDENCE) * errors)
+            bounds = bounds + np.where((bounds > 0) & np.isnan(margins), 0, margins)
+        excess = np.nansum(np.maximum(bounds, 0), axis=1)
+        excess[(excess == 0) & np.isnan(bounds).any(axis=1)] = np.nan
+        return np.where(is_useless, np.inf, excess)
 
     def front(self) -> Members:
         members = super().front()
@@ -165,10 +176,10 @@ class NoisySolver(Solver):
         first_calls = [seen.first_calls[seen.index[x]] for x in map(tuple, members.X.tolist())]
         return members._replace(found_at=np.array(first_calls, np.int64).clip(0, self.evaluations))
 
-    def spread_of(self, X: Iterable[Point]) -> tuple[Any, Any]:
-        rows, values = [self.observations.index[x] for x in X], self.observations.objectives
-        if not rows:
-            return np.empty((0, values.width)), np.empty(0, np.int64)
+    def spread_of(self, X: IntArray, m: int) -> tuple[Any, Any]:
+        values = self.observations.objectives
+        if not (rows := [self.observations.index[tuple(x)] for x in X.tolist()]):
+            return np.empty((0, m)), np.empty(0, np.int64)
         errors = np.sqrt(values.variances()[0][rows] / values.counts[rows])
         return errors, values.counts[rows, 0].astype(np.int64)
 

@@ -58,7 +58,7 @@ class Solver(Guide):
         return np.random.default_rng(np.random.SeedSequence(self.settings.seed, spawn_key=key))
 
     def is_new(self, x: Point) -> bool:
-        return x not in self.seen and self.allows(x)
+        return x not in self.seen and self.problem.allows(x)
 
     def propose(self, limit: int) -> Point | None:
         if self.evaluations >= limit or self.exhausted:

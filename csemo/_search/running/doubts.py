@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from csemo._backends.contract import IntArray, Point
+from csemo._problems.native.c_objective import CObjective
 from csemo._problems.space import MAX_TRIES
-from csemo._record.staleness import IF_NOISY, TURN_OFF, agree
+from csemo._record.staleness import IF_NOISY, MANY, TURN_OFF, agree
 from csemo._results.result import Result
 from csemo._support.arguments import shown
 
@@ -23,7 +25,10 @@ ORDER = (
 
 
 def doubts_about(run: Run, is_remote: bool = False, X: IntArray | None = None) -> list[str]:
-    """This may call `constraints` once, and never calls the objective. X is the front."""
+    """This may call `constraints` once, and the objective only to check a `change` of its own.
+
+    X is the front.
+    """
     doubts, problem = [], run.problem
     may_vary = not (problem.is_built_in or problem.is_formula)
     may_repeat = not run.settings.rules.traits.never_repeats
@@ -34,6 +39,8 @@ def doubts_about(run: Run, is_remote: bool = False, X: IntArray | None = None) -
             f"evaluations. solve averages the noise of a csemo.Problem(..., noisy=True). "
             + TURN_OFF
         )
+    if isinstance(fun := problem.sources[0], CObjective) and fun._native.change:
+        doubts += islice(_wrong_changes(run, fun), 1)
     last = run.engine.last_feasible or run.last_feasible
     if last and problem.constraints and not problem.is_noisy:
         x, before = last
@@ -49,6 +56,18 @@ def doubts_about(run: Run, is_remote: bool = False, X: IntArray | None = None) -
     return doubts
 
 
+def _wrong_changes(run: Run, fun: CObjective) -> Iterator[str]:
+    X, F, *_ = run.engine.front()
+    some = slice(None, None, 1 + len(X) // MANY)
+    for x, f in zip(X[some].tolist(), F[some].tolist(), strict=True):
+        if not agree(true := fun(x), f):
+            yield (
+                f"The front is false: function gives {shown(true)} at x = {shown(tuple(x))}, but "
+                f"change has led to {shown(tuple(f))}. So change is wrong somewhere, or its "
+                f"rounding errors have added up. {TURN_OFF}"
+            )
+
+
 def limits_met(result: Result, run: Run) -> Iterator[str]:
     record = run.record
     if result.stop_reason == "exhausted" and run.guide and run.guide.has_given_up:
@@ -56,6 +75,8 @@ def limits_met(result: Result, run: Run) -> Iterator[str]:
             f"The run stopped since {MAX_TRIES:,} tries gave no new point that is allowed. There "
             "may be more, so the front may not be exact."
         )
+    if run.problem.is_noisy and result.status == "empty" and result.evaluations > result.failures:
+        yield "The front is empty, since the run had too few repeats to trust any point."
     if result.stop_reason == "memory_limit":
         yield (
             f"The run stopped at its memory limit, with {result.evaluations:,} evaluations and "

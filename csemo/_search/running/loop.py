@@ -189,14 +189,14 @@ class Loop:
     def retry(self, deadline: float, show: Callable[[float | None, str], None]) -> None:
         """Each failure has been counted, so its new row takes its place and costs no budget."""
         run = self.run
-        failed = [row.x for row in (*run.record.failed, *run.finished.values()) if row.error]
+        rows = [row for row in (*run.record.failed, *run.finished.rows()) if row.error is not None]
+        failed = [row.x for row in rows if run.problem.allows(row.x)]
         if lost := run.record.unplaced_failures:
             warn(f"{lost:,} failures cannot be retried: the checkpoint has not kept their points.")
         in_time = takewhile(lambda _: time.monotonic() < deadline, failed)
         for count, row in enumerate(self.evaluator.rows_at(in_time), 1):
-            self.record(row := self.fitting(row))
-            if row.x in run.failed_before:
-                run.enter(row)
+            self.record(self.fitting(row)._replace(is_retry=True))
+            run.enter_retries()
             show(count / len(failed), f"{count:,} of {len(failed):,} failures retried")
 
     def wind_down(self, seconds: float) -> None:

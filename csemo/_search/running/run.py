@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
 from typing import cast
 
@@ -69,10 +69,7 @@ class Run:
         """Evaluated, and not yet told."""
         self.starts_left = _counted(snapshot.starts_left if snapshot else settings.starts)
         self.trace = list(snapshot.trace) if snapshot else []
-        self._record = (
-            snapshot.record if snapshot else Record(problem.n, settings.logged, problem.is_noisy)
-        )
-        self.failed_before: set[Point] = set()
+        self._record = snapshot.record if snapshot else Record(problem.n, settings.logged)
         self.remarks: list[Row] = []
         """Those rows in the engine's log that hold more than numbers."""
         self.asks = self.engine_logs = False
@@ -83,7 +80,6 @@ class Run:
         self.general_engine: GeneralEngine | None = None
         self.engine = self.pick_engine([*self.queue, *(snapshot.state.points if snapshot else ())])
         if snapshot:
-            self.note_failures()
             if self.guide:
                 self.guide.resume(snapshot.state, snapshot.record.rows())
             else:
@@ -105,11 +101,6 @@ class Run:
     @property
     def recalled(self) -> int:
         return self._record.recalled
-
-    def note_failures(self) -> None:
-        """Those so far. Another row for such a point is a retry, which does not count."""
-        if not self.problem.is_noisy:
-            self.failed_before = {row.x for row in self.record.failed}
 
     def pick_engine(self, points: list[Point]) -> Engine:
         """The one place that asks what kind of problem this is."""
@@ -237,11 +228,6 @@ class Run:
             self.checked(row.f, x)
         if row.f and row.g:
             self.last_feasible = x, row.g
-        if self.failed_before and x in self.failed_before:
-            with ctrl_c_held_back():
-                self.recall(row)
-                self.finished.pop(x, None)
-            return
         if not queue or queue[0] != x:
             if x in queue:
                 queue.remove(x)
@@ -249,8 +235,15 @@ class Run:
         self.note_moment()
         self.count(row, queued=True)
 
+    def enter_retries(self) -> None:
+        while self.finished.retries:
+            with ctrl_c_held_back():
+                self.recall(self.finished.retries[0])
+                self.finished.retries.popleft()
+
     def enter_all_finished(self) -> None:
         """Out of turn."""
+        self.enter_retries()
         for row in self.finished.rows():
             with suppress(ValueError):
                 self.enter(row)
@@ -264,7 +257,7 @@ class Run:
         else:
             self.general().recall(row.x, row.f, row.g)
         fresh.append(row)
-        if row.x in self.queue:
+        if row.x in self.queue and not row.is_retry:
             self.queue.remove(row.x)
 
     def next_halt(self, limit: int) -> int:
@@ -280,21 +273,20 @@ class Run:
     def moment(self) -> Moment:
         engine = self.engine
         row = engine.evaluations, engine.size, engine.coverage.covered, engine.least_norm
-        return (*row, nearest_float(engine.front().F[0, 0])) if engine.n_objectives == 1 else row
+        has_best = engine.n_objectives == 1 and engine.size
+        return (*row, nearest_float(engine.front().F[0, 0])) if has_best else row
 
     def propose(self, limit: int) -> bool:
         """Try to queue a new point. Offspring that need no evaluation count, up to `limit`."""
         self.note_moment()
         size, limits = len(self.queue), [self.next_halt(limit)]
-        if self.guide and not self.settings.own:
-            with ctrl_c_held_back():
-                self.queue.extend(filter(None, map(self.guide.propose, limits)))
+        if self.guide:
+            with nullcontext() if self.settings.own else ctrl_c_held_back():
+                self.queue.extend(filter(None, [self.guide.propose(*limits)]))
         elif not self.engine.size and (x := self.anywhere_if_lost()):
             self.queue.append(x)
-        else:
-            self.queue.extend(
-                filter(None, map(self.general().propose, limits))
-            )  # no room for Ctrl-C
+        else:  # this leaves Ctrl-C no room between the proposal and the queue
+            self.queue.extend(filter(None, map(self.general().propose, limits)))
         return len(self.queue) > size
 
     def anywhere_if_lost(self) -> Point | None:
@@ -388,9 +380,7 @@ class Run:
         _, first_hit, origin_hit = engine.coverage
         record = self.record if with_history else self._record
         history = record.history(problem, names) if with_history and record.has_history else None
-        errors, counts = (
-            self.guide.spread_of(map(tuple, X.tolist())) if self.guide else (None, None)
-        )
+        errors, counts = self.guide.spread_of(X, F.shape[1]) if self.guide else (None, None)
         return Result._of(
             X=problem.table(X),
             F=F,

@@ -108,7 +108,9 @@ def _runtime_tables(study: Study, with_bounds: bool) -> list[Table]:
 def _with_bounds(entry: Entry, record: Summary) -> list[str]:
     first, total = record["origin_hit"], record["evaluations"]
     second = total.mean - first.mean if total.runs == first.runs else math.nan
-    pairs = zip((first.mean - 1, second, total.mean - 1), bounds_of(entry.setting), strict=True)
+    starts = entry.setting.population.size if entry.setting.population else 1
+    means = first.mean - starts, second, total.mean - starts
+    pairs = zip(means, bounds_of(entry.setting), strict=True)
     return [number(value) for pair in pairs for value in pair]
 
 

@@ -20,8 +20,7 @@ _USUAL = {"rate": "1/n", "boundary": "discard", "skip": "False"}
 
 def coordinates(entry: Entry) -> dict[str, str]:
     s = entry.setting
-    options = [f"{name}={value}" for name, value in s.population_options.items()]
-    place = {"algorithm": " ".join([traits_of(s.algorithm).title, *options])}
+    place = {"algorithm": f"{traits_of(s.algorithm).title} {entry.options_label}".strip()}
     place.update(population=entry.size_label or "-", step=entry.step_label.replace("beta=", "β="))
     rate = entry.rate_label if has_rate(s.algorithm) else "-"
     place.update(rate=rate, boundary=s.boundary, skip=str(s.skip))

@@ -11,6 +11,7 @@ import numpy as np
 
 from csemo._backends import benchmark_engine
 from csemo._backends.contract import NEWEST_STREAM, IntArray, Rules
+from csemo._evaluation.call import with_fresh_noise
 from csemo._evaluation.command import Limits, limited
 from csemo._evaluation.failures import USER_ERRORS, portable
 from csemo._evaluation.pools import is_abandoned
@@ -94,6 +95,8 @@ def execute(batch: Batch, cancel: threading.Event | None = None) -> Finished:
     if job.stream_version != NEWEST_STREAM:
         raise RuntimeError("a worker has a version of csemo with another stream: install the same")
     cancelled = cancel.is_set if cancel else is_abandoned
+    if job.problem and not cancel:
+        with_fresh_noise(job.problem)
     if job.problem is None and not job.trace and batch.setting.algorithm in ("semo", "gsemo"):
         return Finished(_in_one_engine(batch, cancelled), [], time.monotonic() - start)
     rows, lines, error, doubts = [], [], None, list[str]()

@@ -4,7 +4,7 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import filterfalse, islice
 from typing import TypeAlias
 
 from csemo._backends.contract import Point
@@ -89,10 +89,12 @@ def _verdict(
     now: Fingerprint | None,
     skips: bool,
 ) -> Verdict:
-    evaluate = Evaluator(problem, skips_errors=skips).rows_at
+    if x := next(filterfalse(problem.allows, members), None):
+        return Verdict(f"x = {shown(problem.as_named(x))} is no longer allowed")
+    rows, evaluate = list(members.values()), Evaluator(problem, skips_errors=skips).rows_at
     if problem.is_noisy:
-        return verdict_on_noisy(problem, list(members.values()), before, now, evaluate)
-    return verdict_on(problem, list(members.values()), [], before, now, evaluate)
+        return verdict_on_noisy(problem, list(members), rows, before, now, evaluate)
+    return verdict_on(problem, rows, [], before, now, evaluate)
 
 
 def _members(store: Store) -> defaultdict[Parameters, dict[Point, Row]]:

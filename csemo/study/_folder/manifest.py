@@ -43,11 +43,14 @@ def write(folder: Path, plan: Plan) -> None:
         file.write("\n")
 
 
+_OF_POPULATIONS = "size_label", "options_label"
+
+
 def _item(entry: Entry) -> dict[str, object]:
     s = entry.setting
     item = {"setting": s.key, **dict(list(asdict(s).items())[:6]), **s.additions}
     item.update(step_label=entry.step_label, start_label=entry.start_label)
-    item.update({"size_label": entry.size_label} if entry.size_label else {})
+    item.update({name: getattr(entry, name) for name in _OF_POPULATIONS if getattr(entry, name)})
     return item | ({} if entry.rate_label == "1/n" else {"rate_label": entry.rate_label})
 
 
@@ -113,4 +116,4 @@ def _entry(item: dict[str, Any], on_benchmark: bool, own: list[str]) -> Entry:
     if setting.key != item["setting"]:
         raise ValueError(f"the values of setting {item['setting']} have been changed")
     labels = item["step_label"], item["start_label"], item.get("rate_label", "1/n")
-    return Entry(setting, *map(str, (*labels, item.get("size_label", ""))))
+    return Entry(setting, *map(str, (*labels, *(item.get(name, "") for name in _OF_POPULATIONS))))

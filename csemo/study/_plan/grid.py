@@ -164,14 +164,14 @@ def benchmark_grid(
 ) -> list[Entry]:
     def entries() -> Iterator[Entry]:
         axes = _algorithms(algorithm), axis(n, "n"), axis(start, "start"), steps, axis(a, "a")
-        for (kind, size), n_value, distance, step, a_value in product(*axes):
+        for (kind, labels), n_value, distance, step, a_value in product(*axes):
             problem = RudolphBenchmark(a_value, n_value)
             name, population, _ = method_of(kind, {"n": problem.n, "a": problem.a})
             law, parameter, label = step.for_algorithm(name, problem.a)
             at = start_at(distance, problem.a)
             setting = Setting(name, law, parameter, problem.n, problem.a, at, population=population)
             start_label = distance.replace(" ", "") if isinstance(distance, str) else shown(at)
-            entry = Entry(setting, label, start_label, size_label=size)
+            entry = Entry(setting, label, start_label, "1/n", *labels)
             yield from mutations.varied(entry, (-LIMIT,), (LIMIT,))
 
     return _distinct(entries())
@@ -184,14 +184,14 @@ def objective_grid(
     mutations: Mutations,
 ) -> list[Entry]:
     def entries() -> Iterator[Entry]:
-        for (kind, size), step, given in product(_algorithms(algorithm), steps, problems):
+        for (kind, labels), step, given in product(_algorithms(algorithm), steps, problems):
             problem = problems[given]
             name, population, _ = method_of(kind, numbers_of(problem) | dict(given))
             law, parameter, label = step.for_algorithm(name, None)
             setting = Setting(
                 name, law, parameter, problem.n, None, None, parameters=given, population=population
             )
-            entry = Entry(setting, label, "", size_label=size)
+            entry = Entry(setting, label, "", "1/n", *labels)
             yield from mutations.varied(entry, problem.lower, problem.upper)
 
     return _distinct(entries())
@@ -226,10 +226,12 @@ def _distinct(points: Iterable[T]) -> list[T]:
     return list(dict.fromkeys(listed))
 
 
-def _algorithms(algorithm: object) -> list[tuple[Method | WithFixedSize, str]]:
-    """Each with the label of its size, which is all that may depend on the problem."""
+def _algorithms(algorithm: object) -> list[tuple[Method | WithFixedSize, tuple[str, ...]]]:
+    """Each with the labels of its size and its options, which may depend on the problem."""
     return [
-        (one, str(size)) if isinstance(one, WithFixedSize) else (method_of(one, {}), "")
+        (one, (str(size), one._options))
+        if isinstance(one, WithFixedSize)
+        else (method_of(one, {}), ())
         for given in axis(algorithm, "algorithm")
         for one, size in with_one_size(given)
     ]

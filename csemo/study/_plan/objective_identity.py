@@ -1,7 +1,9 @@
 """What a study folder keeps of a user's objective."""
 
 import json
+import zlib
 from functools import partial
+from random import Random
 from typing import Any
 
 from csemo._evaluation.call import Call
@@ -10,6 +12,7 @@ from csemo._problems.forms import Description
 from csemo._problems.in_file import InFile
 from csemo._problems.integer_problem import IntegerProblem
 from csemo._problems.problem import Problem
+from csemo._problems.space import Space
 from csemo._record.signature import signature_of
 from csemo._search.running.run import Run
 from csemo._search.settings import settings_of
@@ -19,6 +22,7 @@ from csemo._support.exact_json import encode
 from .plan import Parameters, instance_key
 
 NOISY = "noisy"
+SAMPLE = 4096
 
 
 def identity(given: Description, problem: IntegerProblem, resample: bool) -> dict[str, Any]:
@@ -33,8 +37,18 @@ def identity(given: Description, problem: IntegerProblem, resample: bool) -> dic
         "resample": flag(resample, "resample"),
         "as_array": problem.as_array,
     }
+    if problem.allowed:
+        described["allowed"] = _sample_of_rule(problem)
     signature = signature_of(problem)
     return _as_json(described) | ({"problem": signature} if signature else {})  # type: ignore[no-any-return]
+
+
+def _sample_of_rule(problem: IntegerProblem) -> int:
+    """The rule is cheap, so it is known by its answers at some points."""
+    space, random = Space(problem.scales, problem.starts_for(0)[0]), Random(0)
+    drawn = (space.point_at([random.random() for _ in space.axes]) for _ in range(SAMPLE))
+    points = space.all_points() if space.volume <= SAMPLE else drawn
+    return zlib.crc32(bytes(map(problem.allows, points)))
 
 
 def values_at_x0(problem: IntegerProblem, backend: str, skips_errors: bool, looks: int) -> object:

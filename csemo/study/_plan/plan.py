@@ -112,6 +112,8 @@ class Entry(NamedTuple):
     start_label: str
     rate_label: str = "1/n"
     size_label: str = ""
+    options_label: str = ""
+    """Of a population, such as "offspring=2a"."""
 
 
 @dataclass(frozen=True)
@@ -221,7 +223,7 @@ def _changes(new: dict[str, Any], old: dict[str, Any]) -> list[str]:
         for key in ("name", "instances", "problem", "constraints")
         if bool(new.get(key)) != bool(old.get(key))
     ]
-    keys = ["x0", "bounds", "maximize", "resample", "as_array"]
+    keys = ["x0", "bounds", "maximize", "resample", "as_array", "allowed"]
     keys += ["values_at_x0"] * bool(new.get("values_at_x0") and old.get("values_at_x0"))
     described = differences(old["problem"], new["problem"]) if "problem" in new.keys() & old else []
     described = [f"the problem's {key}" for key in described]

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 LOYALTY = 0.5
 """A point's values count as worse by so many of its standard errors, so repeats are not wasted."""
+MARGIN = 2.2
+"""Standard errors that a contender keeps from each limit: a little more than the result asks."""
 CANDIDATES = 8
 """For each new point, of which the models pick one."""
 UNSCREENED = 0.25
@@ -29,7 +31,8 @@ def planned_calls(
     calls, m = seen.failures.counts[models.rows, 0], models.F.shape[1]
     count = contenders_at(seen.n_calls, max(m, 1))
     due = max(2, 0.5 * seen.n_calls / count)  # the calls that a contender can hope for
-    margins = 2.2 * models.limit_noise / np.sqrt(np.maximum(calls, due))[:, None]
+    margins = MARGIN * models.limit_noise / np.sqrt(np.maximum(calls, due))[:, None]
+    margins[models.G == 0] = 0
     breach = np.nan_to_num(np.maximum(models.G + margins, 0), nan=np.inf).sum(axis=1)
     good = np.flatnonzero((breach == 0) & ~np.isnan(models.F).any(axis=1) & bool(m))
     if len(good):
@@ -59,13 +62,15 @@ def planned_calls(
     hopes = np.column_stack([b._replace(mean=b.mean - b.sd).median() for b in beliefs])
     hoped = _volumes(hopes, models.F[good])
     for process, noise in zip(models.constraints, models.limit_noise, strict=True):
-        hoped[process.belief(features).median() + 2.2 * noise / np.sqrt(due) > 0] = 0
+        hoped[process.belief(features).median() + MARGIN * noise / np.sqrt(due) > 0] = -1e31
     picked = _greedy(hoped, _volumes(models.F[good], models.F[good]).max(axis=0), wanted - blind)
     return again, new[:blind] + [new[blind + i] for i in picked]
 
 
 def _volumes(F: FloatArray, known: FloatArray) -> FloatArray:
-    return np.asarray(np.maximum(reaches(F, *frame_of(known)), 0) ** min(F.shape[1], 8))
+    """They are negative beyond the reference point, so that they still rank those points."""
+    reach = reaches(F, *frame_of(known)).clip(-1e30, 1e30)
+    return np.asarray(np.where(reach > 0, reach ** min(F.shape[1], 8), reach))
 
 
 def _greedy(volumes: FloatArray, held: FloatArray, count: int) -> list[int]:

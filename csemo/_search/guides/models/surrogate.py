@@ -74,6 +74,8 @@ class Surrogate:
             data = Data(A[known], np.nan_to_num(y[known]), noise[known], number < 0)
             processes.append(Process(self.kernel, data, self.tuning_of(number, data), busy))
             columns.append(processes[-1].denoised(A, y, noise) if noise.any() else y)
+            if moments is seen.constraints:
+                columns[-1] = np.where(moments.are_all_zero[rows, j], 0, columns[-1])
             deviations.append(np.sqrt(np.median(variance)))
         values = np.array(columns).reshape(-1, len(rows)).T
         parts = values[:, :m], values[:, m:], processes[:m], processes[m:], np.array(deviations[m:])

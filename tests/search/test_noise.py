@@ -1,0 +1,111 @@
+"""Noisy problems where they meet failures, workers, stored values and uneven noise."""
+
+import shutil
+import warnings
+
+import numpy as np
+import pytest
+
+import csemo
+from csemo import Problem, Reals
+
+from oracles import rows
+
+
+def test_a_single_objective_is_not_left_at_its_start():
+    for seed in range(3):
+        rng = np.random.default_rng(seed)
+
+        def bowl(a, b, rng=rng):
+            return (a - 0.3) ** 2 + (b - 0.6) ** 2 + rng.normal(0, 0.005)
+
+        problem = Problem(bowl, {"a": Reals(0, 1), "b": Reals(0, 1)}, 1, noisy=True)
+        (best,) = csemo.solve(problem, max_evaluations=120, rng=seed).X
+        assert best.tolist() == pytest.approx([0.3, 0.6], abs=0.07)  # one deviation of the noise
+
+
+def test_a_constraint_that_is_exactly_zero_is_met():
+    for seed in range(3):
+        rng = np.random.default_rng(seed)
+
+        def queue(k, rng=rng):
+            lost = max(0.0, (6 - k) * 0.1 + rng.normal(0, 0.05))
+            return {"cost": k, "wait": 20 / k + rng.normal(0, 0.1), "lost": lost}
+
+        goals = {"cost": "min", "wait": "min"}
+        problem = Problem(queue, {"k": range(1, 21)}, goals, constraints=["lost"], noisy=True)
+        result = csemo.solve(problem, max_evaluations=100, rng=seed)
+        assert len(result.X) >= 5
+        assert result.X.min() >= 6
+
+
+def test_standard_errors_follow_noise_that_grows_with_the_value():
+    rng = np.random.default_rng(0)
+    problem = Problem(lambda k: (10**k * rng.normal(1, 0.05), -k), {"k": range(5)}, 2, noisy=True)
+    result = csemo.solve(problem, max_evaluations=100, rng=0)
+    true = 0.05 * 10.0 ** result.X[:, 0] / np.sqrt(result.counts)
+    assert result.standard_errors[:, 0] == pytest.approx(true, rel=0.5)  # 3 of their own errors
+
+
+@pytest.mark.parametrize("options", [{}, {"algorithm": "bayesian"}, {"workers": 2}], ids=str)
+def test_retries_take_the_places_of_failures(options):
+    def fun(s):
+        if outage and s > 3:
+            raise OSError("no licence")
+        return s, 100 / s + rng.normal(0, 0.01)
+
+    outage, rng = [True], np.random.default_rng(0)
+    problem = Problem(fun, {"s": range(1, 14)}, 2, noisy=True)
+    options = {"checkpoint": "run.json", "max_evaluations": 40, "on_error": "skip", **options}
+    with warnings.catch_warnings(action="ignore"):
+        assert csemo.solve(problem, rng=1, **options).failures > 10
+        outage.clear()
+        result = csemo.solve(problem, retry_failed=True, **options)
+    for seen in (result, csemo.load("run.json")):
+        assert (seen.evaluations, len(seen.history), seen.failures) == (40, 40, 0)
+        assert rows(seen.F) == rows(result.F)
+    assert result.X.max() > 3
+
+
+@pytest.mark.subprocess
+def test_processes_do_not_repeat_each_others_noise():
+    rng = np.random.default_rng(0)
+    problem = Problem(lambda k: (k, rng.random()), {"k": range(4)}, 2, noisy=True)
+    result = csemo.solve(problem, max_evaluations=16, workers=2, executor="processes", rng=1)
+    assert len(set(result.history.F[:, 1])) == 16
+
+
+def test_a_change_at_any_member_is_refused():
+    rng, fees = np.random.default_rng(0), {i: 100 - i for i in range(30)}
+    problem = Problem(lambda i: (i, fees[i] + rng.normal(0, 0.01)), {"i": range(30)}, 2, noisy=True)
+    members = csemo.solve(problem, checkpoint="run.json", max_evaluations=150, rng=1).X[:, 0]
+    assert len(members) > 6
+    for i in members.tolist():
+        shutil.copy("run.json", "copy.json")
+        fees[i] += 1
+        with pytest.raises(ValueError, match=f"'i': {i}}}"):
+            csemo.solve(problem, checkpoint="copy.json", max_evaluations=150)
+        fees[i] -= 1
+
+
+@pytest.mark.filterwarnings("ignore:.*long tails")
+def test_long_tails_are_no_change():
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+
+        def fun(s, rng=rng):
+            return s, rng.lognormal(0, 1.5) / s
+
+        problem = Problem(fun, {"s": range(1, 41)}, 2, noisy=True)
+        options = {"checkpoint": f"{seed}.json", "max_evaluations": 30, "rng": seed}
+        assert rows(csemo.solve(problem, **options).F) == rows(csemo.solve(problem, **options).F)
+
+
+def test_empty_fronts_are_explained_and_can_be_written():
+    problem = Problem(lambda a: (1 / 0, a), {"a": range(99)}, 2, noisy=True)
+    with pytest.warns(UserWarning, match="Every evaluation failed"):
+        result = csemo.solve(problem, max_evaluations=9, on_error="skip")
+    assert list(result.to_frame()) == ["a", "f1", "f2", "f1_se", "f2_se", "count"]
+    problem = Problem(lambda a: (a, -a), {"a": range(99)}, 2, constraints=lambda a: -5, noisy=True)
+    with pytest.warns(UserWarning, match="too few repeats"):
+        assert csemo.solve(problem, max_evaluations=3).status == "empty"
