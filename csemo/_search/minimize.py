@@ -95,7 +95,8 @@ def minimize(
         Keep every point that the objective or the constraints got, as `Result.history`.
     verify
         At the end, warn of signs that a function does not depend on x alone. That takes one more
-        call of `constraints`, and none of `fun`.
+        call of `constraints`. `fun` is called again only to check the front of a `CObjective`
+        with `change`.
     rate
         GSEMO's probability to step each position, in place of 1/n.
     boundary

@@ -258,7 +258,7 @@ cdef class Engine:
             self.count(self.keys, REJECTED, 0)
             return self.fixed.take(&self.offspring[0], self.population.values, row, now)
         cdef int verdict = enter_near(
-            self.population, m, &self.offspring[0], now, self.algorithm.parent, False
+            self.population, m, &self.offspring[0], now, self.algorithm.parent
         )
         self.arrivals += verdict == ENTERED
         if verdict == ENTERED and self.target is not None:

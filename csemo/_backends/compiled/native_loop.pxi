@@ -170,7 +170,7 @@ cdef bint call_on_block(
                         set_aside(&self.offspring[0], y, n, &changes, call.is_packed)
                     return False
                 now = due
-                verdict = enter_near(self.population, width, y, now, slot, Place is Copied)
+                verdict = enter_near(self.population, width, y, now, slot)
             elif counts_all:
                 now, self.counts.discarded = due, self.counts.discarded + (not mutant.is_inside)
             if Place is InPlace and not (verdict == REPLACED and self.population.newest == parent):

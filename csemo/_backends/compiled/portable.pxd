@@ -31,3 +31,7 @@ cdef extern from *:
 
 cdef inline int64_t magnitude(int64_t x) noexcept nogil:
     return -x if x < 0 else x
+
+
+cdef inline int lowest_bit(uint64_t nonzero) noexcept nogil:
+    return highest_bit(nonzero & (~nonzero + 1))

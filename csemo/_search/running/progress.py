@@ -74,7 +74,8 @@ class Caller:
         return self.report(engine.evaluations, engine.discarded, engine.size, time.monotonic())
 
     def report(self, evaluations: int, discarded: int, size: int, now: float) -> bool:
-        self.called_at, iterations = evaluations, max(0, evaluations - self.evaluated_starts)
+        self.called_at, starts = evaluations, self.evaluated_starts
+        iterations = evaluations - starts if evaluations > starts else 0  # max() costs a tenth more
         view = Progress(self.run, evaluations, iterations, discarded, size, now - self.start)
         try:
             self.use.thread_in_callback = view._thread

@@ -61,43 +61,43 @@ cdef inline size_t hash_of(double key) noexcept nogil:
     return (bits >> 32 ^ bits) * 0x9E3779B97F4A7C15ULL >> (64 - HASH_BITS)
 
 
-cdef inline int enter_near(
-    Population self, Width width, const int64_t* x, int64_t now, Py_ssize_t slot, bint is_short
-) except -1 nogil:
-    """As `enter`. Most offspring lose to their parent, which is in this slot, or else lose to or
-    replace a member with the same first value.
+cdef inline int _against(
+    Population self, Width width, const double* keys, int32_t member
+) noexcept nogil:
+    """REJECTED or REPLACED if this member settles it. Otherwise ENTERED, for "it might"."""
+    cdef Py_ssize_t j, m = 2 if Width is Pair else width
+    cdef const double* its = self.values.keys + member * m
+    cdef bint better = False, worse = False
+    for j in range(m):
+        better |= keys[j] < its[j]
+        worse |= keys[j] > its[j]
+    return ENTERED if better else not worse
 
-    Which of these happens is hard to foresee. A short point is therefore written in any case, if
-    only to the vacancy, which costs less than a branch.
+
+cdef inline int enter_near(
+    Population self, Width width, const int64_t* x, int64_t now, Py_ssize_t slot
+) except -1 nogil:
+    """As `enter`. Most offspring lose to their parent, which is in this slot, or else to a member
+    with the same first value. Any member that weakly dominates a point settles it.
     """
     cdef Py_ssize_t j, m = 2 if Width is Pair else width
-    cdef int32_t row = self.row_at[self.size], member, parent
-    cdef double* keys = self.values.keys
-    cdef const double* f = keys + row * m
+    cdef int32_t row = self.row_at[self.size], member
+    cdef const double* keys = self.values.keys + row * m
     if rarely(slot >= self.size or self.values.n_wide):
         return self.enter(x, now)
-    parent, member = self.row_at[slot], self.by_first[hash_of(f[0])]
-    if not is_short and is_no_worse(keys + parent * m, f, m):
-        member = parent
-    cdef bint loses = (self.slot_of[member] < self.size) & is_no_worse(keys + member * m, f, m)
-    cdef bint replaces = loses & is_no_worse(f, keys + member * m, m)
-    if is_short:
-        loses |= is_no_worse(keys + parent * m, f, m) & ~is_no_worse(f, keys + parent * m, m)
-    if rarely(not loses):
-        return self.enter(x, now)
-    if is_short or replaces:
-        self.newest = member = row + replaces * (member - row)
-        if is_short or self.points + member * self.n != x:
+    member = self.row_at[slot]
+    cdef int verdict = _against(self, width, keys, member)
+    if verdict == ENTERED:
+        member = self.by_first[hash_of(keys[0])]
+        if self.slot_of[member] < self.size:
+            verdict = _against(self, width, keys, member)
+    if verdict == REPLACED:
+        if self.points + member * self.n != x:
             copy_point(self.points + member * self.n, x, self.n)
+        self.newest = member
         for j in range(m):  # it may be spelled 2.0 for 2, or -0.0
-            keys[member * m + j] = f[j]
+            self.values.keys[member * m + j] = keys[j]
             self.values.is_int[member * m + j] = self.values.is_int[row * m + j]
-    return replaces
-
-
-cdef inline bint is_no_worse(const double* f, const double* g, Py_ssize_t m) noexcept nogil:
-    cdef Py_ssize_t j
-    cdef bint holds = True
-    for j in range(m):
-        holds &= f[j] <= g[j]
-    return holds
+    elif verdict == ENTERED:
+        return self.enter(x, now)
+    return verdict

@@ -7,9 +7,10 @@ from libc.stdint cimport int16_t
 from libc.stdlib cimport free
 
 from ..memory cimport resized
-from ..portable cimport high_product
+from ..portable cimport high_product, lowest_bit
 from .rng cimport seed_from_int, set_words, word, words_of
-from .samplers cimport open_draw, place_prefix, size_prefix, with_sign
+from .samplers cimport place_prefix, size_prefix, with_sign
+from .tails cimport UNIT
 
 
 cdef enum:
@@ -61,35 +62,41 @@ cdef class Moves:
     cdef Py_ssize_t draw(self, Stream* stream, Py_ssize_t at_least) noexcept nogil:
         """Write events from the start of the block, and return how many."""
         cdef Event* end = self.events
-        cdef Py_ssize_t count
-        while end < self.events + at_least or (at_least and not (end - 1).flags & LAST):
-            count = min(max(self.events + at_least - end, 1), <Py_ssize_t>BLOCK)
+        cdef Py_ssize_t count = at_least
+        while count:
             self.draw_steps(&stream.source, end, end + count)
             if self.semo:
                 self.number_semo(stream, end, end + count)
             else:
                 self.number_gsemo(stream, end, end + count)
             end += count
+            count = not (end - 1).flags & LAST
         return end - self.events
 
     cdef inline void draw_steps(self, Generators* source, Event* event, Event* end) noexcept nogil:
-        """Turn a word into each event, with the place of the next event in `offspring` for now."""
+        """Turn a word into each event. For now, `offspring` has the place of the next event, and
+        `position` the word's prefixes.
+        """
         cdef Sfc64 main = source.main  # a local copy stays in registers
         cdef const int16_t* sizes = self.sizes.guide
         cdef const int16_t* places = self.places.guide
-        cdef uint64_t[BLOCK] open_draws
-        cdef uint64_t w
+        cdef uint64_t w, is_open
+        cdef uint32_t used = -(self.sizes.law.kind != UNIT)  # unit steps keep to one line of cache
         cdef int64_t size, place
-        cdef Py_ssize_t i, n_open = 0
-        for i in range(end - event):
-            w = word(&main)
-            size, place = sizes[size_prefix(w)], places[place_prefix(w)]
-            event[i].step, event[i].offspring = with_sign(w, size), place
-            event[i].parent_bits, event[i].flags = w >> 32, 0
-            open_draws[n_open] = open_draw(i, w)
-            n_open += (size | place) < 0
-        for i in range(n_open):
-            self.refine(event + (open_draws[i] >> 32), open_draws[i], &source.detail)
+        cdef Py_ssize_t i, count
+        while event < end:
+            count, is_open = min(end - event, 64), 0
+            for i in range(count):
+                w = word(&main)
+                size, place = sizes[size_prefix(w) & used], places[place_prefix(w)]
+                event[i].step, event[i].offspring = with_sign(w, size), place
+                event[i].parent_bits, event[i].position, event[i].flags = w >> 32, <int32_t>w, 0
+                is_open = is_open >> 1 | <uint64_t>(size | place) & <uint64_t>1 << 63
+            is_open >>= 64 - count
+            while is_open:
+                i, is_open = lowest_bit(is_open), is_open & is_open - 1
+                self.refine(event + i, <uint32_t>event[i].position, &source.detail)
+            event += count
         source.main = main
 
     cdef void refine(self, Event* event, uint64_t w, Sfc64* detail) noexcept nogil:

@@ -53,8 +53,3 @@ cdef inline uint32_t size_prefix(uint64_t word) noexcept nogil:
 cdef inline int64_t with_sign(uint64_t word, int64_t size) noexcept nogil:
     cdef int64_t mask = -<int64_t>(word >> 31 & 1)
     return (size ^ mask) - mask
-
-
-cdef inline uint64_t open_draw(Py_ssize_t i, uint64_t word) noexcept nogil:
-    """Where a draw belongs, in the place of the parent's bits."""
-    return <uint64_t>i << 32 | <uint32_t>word

@@ -17,7 +17,6 @@ cdef enum:
     OCTAVE_BITS = 11  # from HEAD on, 2**11 cells share each power of two
     OCTAVE = 1 << OCTAVE_BITS
     BEYOND = 54 * OCTAVE  # the cell of all sizes from 2**64 on
-    BLOCK = 1024
     CHUNK = 1 << 16  # draws between two looks for Ctrl-C
 
 cdef double DIGIT_UNIT = 2.0 ** -38, TWO_TO_64 = 2.0 ** 64
@@ -175,8 +174,9 @@ cdef class Sampler:
         if rarely(high > above or below > low):
             return self.bisect(prefix, detail)
         # The digit counts as read only if the prefix alone left the cell open.
-        if ((prefix + 1) * self.prefix_unit > above) | (below > prefix * self.prefix_unit):
-            word(detail)
+        skip_if(
+            detail, ((prefix + 1) * self.prefix_unit > above) | (below > prefix * self.prefix_unit)
+        )
         return cell
 
     cdef int bisect(self, uint32_t prefix, Sfc64* detail) noexcept nogil:
@@ -192,24 +192,16 @@ cdef class Sampler:
         return cell
 
     cdef void fill(self, Generators* source, int64_t* steps, Py_ssize_t count) noexcept nogil:
-        """A block is looked up without a branch. The draws that this leaves open come next."""
         cdef Sfc64 main = source.main  # a local copy stays in registers
-        cdef uint64_t[BLOCK] open_draws
         cdef uint64_t w
         cdef int64_t size
-        cdef Py_ssize_t i, n_open, length
-        while count:
-            length, n_open = min(count, <Py_ssize_t>BLOCK), 0
-            for i in range(length):
-                w = word(&main)
-                size = self.guide[size_prefix(w)]
-                steps[i], open_draws[n_open] = with_sign(w, size), open_draw(i, w)
-                n_open += size < 0
-            for i in range(n_open):
-                w = open_draws[i]
+        cdef Py_ssize_t i
+        for i in range(count):
+            w = word(&main)
+            size = self.guide[size_prefix(w)]
+            if rarely(size < 0):
                 size = min(self.draw(size_prefix(w), &source.detail), <uint64_t>INT64_MAX)
-                steps[w >> 32] = with_sign(w, size)
-            steps, count = steps + length, count - length
+            steps[i] = with_sign(w, size)
         source.main = main
 
     def sample(self, Py_ssize_t count, seed):

@@ -5,7 +5,7 @@ from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memset
 
 from ...memory cimport sort_slots
-from ...portable cimport highest_bit, rarely
+from ...portable cimport lowest_bit, rarely
 from .base cimport FixedPopulation
 from .fronts cimport front_rows, front_size
 from .pool cimport NO_VALUES
@@ -138,7 +138,7 @@ cdef class SmsEmoa(FixedPopulation):
         cdef uint64_t bits = self.marks[at]
         for _ in range(k):
             bits &= bits - 1
-        return 64 * at + highest_bit(bits & (~bits + 1))
+        return 64 * at + lowest_bit(bits)
 
     cdef inline void link(self, int32_t who) noexcept nogil:
         cdef int32_t row = self.pool.row_of[who], twin = self.one_of[row]

@@ -1,7 +1,7 @@
 cimport cython
 from libc.string cimport memcpy, memmove, memset
 
-from ...portable cimport highest_bit
+from ...portable cimport lowest_bit
 from .pool cimport precedes
 
 
@@ -46,7 +46,7 @@ cdef class Sorter:
         cdef int32_t at, total
         cdef int shift
         while varying:
-            shift = highest_bit(varying & (~varying + 1))
+            shift = lowest_bit(varying)
             varying &= ~(<uint64_t>(DIGITS - 1) << shift)
             memset(places, 0, sizeof(places))
             for i in range(count):
