@@ -59,6 +59,17 @@ def own_time() -> Iterator[Comparison]:
         )
 
 
+def many_objectives() -> Iterator[Comparison]:
+    def run(budget: int, seed: int) -> None:
+        fun, start = partial(plane, 10), [500] * 12
+        result = csemo.solve(fun, start, bounds=(0, UPPER), max_evaluations=budget, rng=seed)
+        agree(len(result.X) > budget / 4, "the front is large")
+
+    timed = (per_call(partial(run, budget), budget) for budget in (200_000, 20_000))
+    work = "`solve`, n = 12, m = 10, 200,000 evaluations: an evaluation"
+    yield Comparison(work, "itself at a tenth", *timed, rounds=5)
+
+
 def workers() -> Iterator[Comparison]:
     def run(count: int, spread: float, budget: int, seed: int) -> None:
         def sleeper(x: tuple[int, ...]) -> tuple[int, ...]:

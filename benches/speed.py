@@ -260,6 +260,7 @@ GROUPS = {
     "python-objectives": own_objectives.in_python,
     "threads": threads,
     "solve": solving.own_time,
+    "many-objectives": solving.many_objectives,
     "checkpoints": solving.checkpoints,
     "workers": solving.workers,
     "scaling": against_itself,
