@@ -43,7 +43,8 @@ def test_import_and_a_run_load_numpy_alone():
         "print(*{name.partition('.')[0] for name in set(sys.modules) - before}"
         " - sys.stdlib_module_names)",
     )
-    assert {name for name in loaded.split() if "cy" not in name} == {"csemo", "numpy"}
+    packages = {name for name in loaded.split() if not name.startswith(("_", "cython"))}
+    assert packages == {"csemo", "numpy"}
 
 
 @pytest.mark.subprocess

@@ -52,7 +52,10 @@ def test_the_free_boxes_give_the_gain_in_hypervolume(m):
     (lower, upper), (_, reference) = volumes.free_boxes(F, 0.2), volumes.frame_of(F, 0.2)
     for f in rng.uniform(-1, 6, (10, m)):
         gain = np.prod(np.maximum(0, upper - np.maximum(lower, f)), axis=1).sum()
-        both, before = (moocore.hypervolume(P, ref=reference) for P in (np.vstack([F, f]), F))
+        both, before = (  # with a further axis of length 1, since old moocore needs two
+            moocore.hypervolume(np.c_[P, np.zeros(len(P))], ref=[*reference, 1])
+            for P in (np.vstack([F, f]), F)
+        )
         assert gain == pytest.approx(both - before, abs=1e-9)
 
 

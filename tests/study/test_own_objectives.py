@@ -184,9 +184,10 @@ def test_a_stored_folder_opens_and_goes_on(version):
     shutil.copytree(DATA / f"study_v{version}", "out")
     study = Study("out")
     assert (len(study) + len(study.failures), bool(study.failures)) == (8, True)
+    stored_failures = dict(study.failures)
     more = sweep("out", fun=stored_problem(), **STORED, runs=5, extend=True)
     fresh = sweep("fresh", fun=stored_problem(), **STORED, runs=5)
-    assert (files()["runs.csv"], more.failures) == (
-        Path("fresh/runs.csv").read_bytes(),
-        fresh.failures,
-    )
+    assert files()["runs.csv"] == Path("fresh/runs.csv").read_bytes()
+    assert more.failures.keys() == fresh.failures.keys()
+    # The stored text is kept, and Python 3.14 words this error differently.
+    assert more.failures == fresh.failures | stored_failures
