@@ -135,7 +135,7 @@ def by_object(name, backend):
     return [hashlib.sha256(essence(result).encode()).hexdigest()[:16] for result in results]
 
 
-GUIDED = {"adaptive": ("adaptive", 60), "GSEMO": ("gsemo", 60)}
+GUIDED = {"adaptive": ("adaptive", 60), "restarts": ("adaptive", 400), "GSEMO": ("gsemo", 60)}
 OPENING = {"bayesian": ("bayesian", 6)}
 """After its opening, such a run only repeats on one machine."""
 

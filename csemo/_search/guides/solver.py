@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from csemo._backends.contract import LIMIT, AlgorithmState, GeneralEngine, Point, State
+from csemo._backends.stored import stored_points
 from csemo._problems.integer_problem import IntegerProblem
 from csemo._problems.space import MAX_ENUMERATED, MAX_TRIES
 from csemo._record.row import Row
@@ -17,6 +18,7 @@ from csemo._support.arguments import integer
 from ..settings import Settings
 from .guide import Guide
 from .observations import Observations
+from .restarts import MAX_VARIABLES, Restarts
 
 if TYPE_CHECKING:
     from .models.surrogate import Surrogate
@@ -38,6 +40,7 @@ class Solver(Guide):
         self.n_proposed = self.n_told = 0
         self.has_worked = self.is_used_up = False
         self.tuning: list[Any] = []
+        self.restarts = Restarts(problem.n)
         self.unseen = self.space.all_points() if self.space.volume <= MAX_ENUMERATED else None
 
     @property
@@ -63,7 +66,8 @@ class Solver(Guide):
     def propose(self, limit: int) -> Point | None:
         if self.evaluations >= limit or self.exhausted:
             return None
-        for x, cell in chain(self.first_choices(), self.by_its_engine(), self.last_resorts()):
+        sources = self.first_choices(), self.by_restart(), self.by_its_engine(), self.last_resorts()
+        for x, cell in chain(*sources):
             if self.is_new(x):
                 return self.given(x, cell)
         self.is_used_up, self.has_given_up = self.unseen is not None, self.unseen is None
@@ -94,6 +98,20 @@ class Solver(Guide):
             return
         yield from ((x, None) for x in points)
 
+    def by_restart(self) -> Iterator[tuple[Point, Point]]:
+        """Its engine is made anew each time, so that the points are all the state it has."""
+        may = self.problem.n <= MAX_VARIABLES and self.space.is_closed.any()
+        if not may or self.problem.is_noisy or not self.restarts.is_due(self.n_proposed):
+            return
+        engine = self.new_engine(int(self.generator(7, self.n_proposed).integers(2**63)))
+        for x, row in self.restarts.rows.items():
+            if row:
+                engine.recall(self.space.cell(x), row.f, row.g)
+        for x, cell in self.by_engine(engine, PATIENCE):
+            if self.is_new(x):
+                self.restarts.rows[x] = None
+                yield x, cell
+
     def by_its_engine(self, tries: int = PATIENCE) -> Iterator[tuple[Point, Point]]:
         return self.by_engine(self.engine, tries)
 
@@ -119,6 +137,8 @@ class Solver(Guide):
 
     def remember(self, row: Row) -> None:
         self.seen.add(row.x)
+        if row.x in self.restarts.rows:
+            self.restarts.rows[row.x] = row
         self.n_told, self.has_worked = self.n_told + 1, self.has_worked or row.error is None
         if self.is_bayesian or self.problem.is_noisy:
             self.observations.add(row)
@@ -126,12 +146,14 @@ class Solver(Guide):
     def state(self) -> State:
         state = super().state()
         own = {"n_proposed": self.n_proposed, "tuning": list(self.tuning)}
+        own |= {"restart": list(self.restarts.rows)} if self.restarts.rows else {}
         return replace(state, algorithm={**state.algorithm, **own})
 
     def checked_state(self, stored: Mapping[str, Any], m: int) -> AlgorithmState:
         tuning = [[float(v) for v in numbers] for numbers in stored["tuning"]]
         own = {"n_proposed": integer(stored["n_proposed"], "n_proposed", 0), "tuning": tuning}
-        return {**super().checked_state(stored, m), **own}
+        restart = stored_points(stored.get("restart", ()), "restart", self.settings.rules)
+        return {**super().checked_state(stored, m), **own, "restart": restart}
 
     def resume(self, state: State, rows: Iterable[Row]) -> None:
         super().resume(state, rows)
@@ -140,5 +162,6 @@ class Solver(Guide):
     def resume_search(self, state: State, rows: Iterable[Row]) -> None:
         self.n_proposed, self.tuning[:] = state.algorithm["n_proposed"], state.algorithm["tuning"]
         self.seen.update(self.cells, state.points)
+        self.restarts.rows = dict.fromkeys(state.algorithm.get("restart", ()))
         for row in rows:
             self.remember(row)
