@@ -54,7 +54,7 @@ def plot(measurements: list[Measurement], path: Path) -> None:
     ax.bar_label(bars, [figure(m.ratio) for m in shown], padding=3)
     labels = [f"{m.work.partition(':')[0].replace('`', '')}  |  {m.peer}" for m in shown]
     ax.set_yticks(range(len(shown)), labels)
-    ax.set(xscale="log", xlabel="the peer's time / csemo's time", xlim=(0.1, 1e5))
+    ax.set(xscale="log", xlabel="the peer's time / csemo's time", xlim=(0.03, 2e5))
     ax.set_ylim(len(shown) - 0.4, -0.6)
     ax.axvline(1, color="black", linewidth=0.8)
     picture.savefig(path, dpi=100)

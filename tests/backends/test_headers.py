@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import csemo
+
 from oracles import ROOT
 
 
