@@ -43,8 +43,8 @@ def test_import_and_a_run_load_numpy_alone():
         "print(*{name.partition('.')[0] for name in set(sys.modules) - before}"
         " - sys.stdlib_module_names)",
     )
-    packages = {name for name in loaded.split() if not name.startswith(("_", "cython"))}
-    assert packages == {"csemo", "numpy"}
+    names = set(loaded.split()) - {"_missing_stdlib_info"}  # Python 3.15's own, but not in its list
+    assert {name for name in names if "cy" not in name} == {"csemo", "numpy"}
 
 
 @pytest.mark.subprocess
