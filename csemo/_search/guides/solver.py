@@ -41,6 +41,9 @@ class Solver(Guide):
         self.has_worked = self.is_used_up = False
         self.tuning: list[Any] = []
         self.restarts = Restarts(problem.n)
+        self.may_restart = (
+            problem.n <= MAX_VARIABLES and not problem.is_noisy and self.space.is_closed.any()
+        )
         self.unseen = self.space.all_points() if self.space.volume <= MAX_ENUMERATED else None
 
     @property
@@ -100,8 +103,7 @@ class Solver(Guide):
 
     def by_restart(self) -> Iterator[tuple[Point, Point]]:
         """Its engine is made anew each time, so that the points are all the state it has."""
-        may = self.problem.n <= MAX_VARIABLES and self.space.is_closed.any()
-        if not may or self.problem.is_noisy or not self.restarts.is_due(self.n_proposed):
+        if not (self.may_restart and self.restarts.is_due(self.n_proposed)):
             return
         engine = self.new_engine(int(self.generator(7, self.n_proposed).integers(2**63)))
         for x, row in self.restarts.rows.items():

@@ -171,7 +171,7 @@ def benchmark_grid(
             at = start_at(distance, problem.a)
             setting = Setting(name, law, parameter, problem.n, problem.a, at, population=population)
             start_label = distance.replace(" ", "") if isinstance(distance, str) else shown(at)
-            entry = Entry(setting, label, start_label, "1/n", *labels)
+            entry = Entry(setting, label, start_label, **labels)
             yield from mutations.varied(entry, (-LIMIT,), (LIMIT,))
 
     return _distinct(entries())
@@ -191,7 +191,7 @@ def objective_grid(
             setting = Setting(
                 name, law, parameter, problem.n, None, None, parameters=given, population=population
             )
-            entry = Entry(setting, label, "", "1/n", *labels)
+            entry = Entry(setting, label, "", **labels)
             yield from mutations.varied(entry, problem.lower, problem.upper)
 
     return _distinct(entries())
@@ -226,12 +226,12 @@ def _distinct(points: Iterable[T]) -> list[T]:
     return list(dict.fromkeys(listed))
 
 
-def _algorithms(algorithm: object) -> list[tuple[Method | WithFixedSize, tuple[str, ...]]]:
+def _algorithms(algorithm: object) -> list[tuple[Method | WithFixedSize, dict[str, str]]]:
     """Each with the labels of its size and its options, which may depend on the problem."""
     return [
-        (one, (str(size), one._options))
+        (one, {"size_label": str(size), "options_label": one._options})
         if isinstance(one, WithFixedSize)
-        else (method_of(one, {}), ())
+        else (method_of(one, {}), {})
         for given in axis(algorithm, "algorithm")
         for one, size in with_one_size(given)
     ]
